@@ -1,0 +1,124 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import commonjs from '@rollup/plugin-commonjs';
+import inject from '@rollup/plugin-inject';
+import { nodeResolve } from '@rollup/plugin-node-resolve';
+import terser from '@rollup/plugin-terser';
+import typescript from '@rollup/plugin-typescript';
+import { dts } from 'rollup-plugin-dts';
+import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
+import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
+
+const PORTABLE = {
+  index: 'src/index.ts',
+  decorquest: 'src/decorquest/index.ts',
+  decorators: 'src/decorators/index.ts',
+  client: 'src/client.ts',
+  streams: 'src/streams/index.ts',
+};
+const NODE_ONLY = {};
+
+const isPackage = (id) => !id.startsWith('.') && !id.startsWith('src/') && !path.isAbsolute(id);
+const compile = (dir) => typescript({ compilerOptions: { noEmitOnError: true, outDir: dir } });
+
+// A module is loaded only by the entries that use something in it.
+const treeshake = { moduleSideEffects: (id) => id.includes('node_modules') };
+
+function outputs(dir) {
+  const shared = {
+    dir,
+    generatedCode: 'es2015',
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  };
+  return [
+    { ...shared, format: 'es', chunkFileNames: 'shared/[name].js' },
+    {
+      ...shared,
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      chunkFileNames: 'shared/[name].cjs',
+      exports: 'named',
+      // Jest, unless told otherwise, has no import().
+      dynamicImportInCjs: false,
+      footer: ({ isEntry, name }) =>
+        isEntry && name === 'index'
+          ? 'module.exports = exports.default;\nmodule.exports.default = module.exports;'
+          : '',
+    },
+  ];
+}
+
+const commonjsImportMeta = {
+  name: 'commonjs-import-meta',
+  resolveImportMeta: (property, { format }) => (format === 'cjs' && property === 'url' ? '__filename' : null),
+};
+
+function scriptTagBundle(file, entries) {
+  const source = entries.map((name) => `export * from './dist/browser/${name}.js';`).join('');
+  return {
+    input: 'bundle',
+    plugins: [
+      {
+        name: 'bundle-entry',
+        resolveId: (id) => (id === 'bundle' ? id : null),
+        load: (id) =>
+          id === 'bundle' ? `${source} export { default } from './dist/browser/index.js';` : null,
+      },
+    ],
+    output: {
+      file,
+      format: 'es',
+      inlineDynamicImports: true,
+      plugins: [
+        terser({
+          ecma: 2022,
+          compress: { passes: 3 },
+          format: { comments: false, preamble: licenceBanner() },
+        }),
+      ],
+    },
+  };
+}
+
+rmSync('dist', { recursive: true, force: true });
+
+export default [
+  {
+    input: { ...PORTABLE, ...NODE_ONLY },
+    external: isPackage,
+    treeshake,
+    plugins: [compile('dist/node'), commonjsImportMeta],
+    output: outputs('dist/node'),
+  },
+  {
+    input: PORTABLE,
+    treeshake,
+    plugins: [
+      browserPlatform(),
+      nodeResolve({ browser: true, preferBuiltins: false }),
+      commonjs({ requireReturnsDefault: 'auto' }),
+      compile('dist/browser'),
+      inject({ process: PROCESS_SHIM, include: /node_modules/ }),
+    ],
+    output: outputs('dist/browser').map((output) => ({
+      ...output,
+      banner: ({ moduleIds }) => (moduleIds.some((id) => id.includes('node_modules')) ? licenceBanner() : ''),
+    })),
+  },
+  scriptTagBundle('dist/hyperquext.min.js', ['index']),
+  scriptTagBundle('dist/hyperquext.full.min.js', Object.keys(PORTABLE)),
+  {
+    input: { ...PORTABLE, ...NODE_ONLY },
+    external: isPackage,
+    treeshake: { moduleSideEffects: false },
+    plugins: [dts(), optionalNodeTypes(), commonjsDeclarations()],
+    output: {
+      dir: 'dist/types',
+      format: 'es',
+      chunkFileNames: 'shared/[name].d.ts',
+      minifyInternalExports: false,
+      hoistTransitiveImports: false,
+    },
+  },
+];

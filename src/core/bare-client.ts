@@ -1,0 +1,25 @@
+import type { Basequest } from '../platform/types.js';
+import { ignore } from './errors.js';
+import { Hop } from './hop.js';
+import { withStack } from './intercept.js';
+import { conclude, requestFunction } from './start.js';
+import type { Hyperquext } from './types.js';
+import { withVerbs } from './verbs.js';
+
+/** The innermost hyperquext function: one hop for each call. */
+export function createBareClient(basequest: Basequest): Hyperquext {
+  const request = requestFunction((options, stream) => {
+    new Hop(options, basequest, stream.call, {
+      // A limit puts another stream in the response's place, which must wait for the response.
+      committed: options.maxBytes === undefined ? (sent) => stream.emit('finalRequest', sent) : ignore,
+      resolve: (response, sent) => stream.finalRequest ?? conclude(stream, response, sent),
+      reject: (error) => stream.destroy(error),
+    }).send();
+  });
+  return withVerbs(
+    withStack(request, {
+      send: (options, call) =>
+        new Promise((resolve, reject) => new Hop(options, basequest, call, { resolve, reject }).send()),
+    }),
+  );
+}

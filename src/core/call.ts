@@ -1,0 +1,111 @@
+import type { ClientRequest, Progress } from '../platform/types.js';
+import { aborted } from './errors.js';
+import type { ParsedOptions, Payload } from './options.js';
+import type { ProxyStream } from './request-proxy.js';
+import type { WrittenUpload } from './written-upload.js';
+
+/** On a RequestProxy, its call. On a ClientRequest, the last call that announced it. */
+export const CALL = Symbol.for('hyperquext.call');
+
+export function callOf(carrier: object): Call | undefined {
+  return (carrier as { [CALL]?: Call })[CALL];
+}
+
+/** What an interceptor can know of, and do to, the call that it is a part of. */
+export interface InterceptContext {
+  /** Emits an event on the caller's stream. */
+  emit(event: string, ...args: unknown[]): void;
+  /** Aborted when the call is aborted or fails. */
+  readonly signal: AbortSignal;
+  /** Whether `next(options)` could send the whole upload (again). */
+  canReplay(options: { payload?: Payload | null }): boolean;
+}
+
+interface Part {
+  readonly destroyed?: boolean;
+  destroy(error?: Error): unknown;
+}
+
+const ALL_SENT = Promise.resolve(true);
+
+/** The work behind one RequestProxy: what it has opened, and how it is linked to the proxies around it. */
+export class Call implements InterceptContext {
+  readonly stream: ProxyStream;
+  /** Undefined when nothing may be written to the stream. */
+  written: WrittenUpload | undefined;
+  /** The call of the proxy that wraps this one. */
+  outer: Call | undefined;
+  /** Whether that proxy takes over this one's own events, such as `redirect`. */
+  passesEvents = false;
+  lastRequest: ClientRequest | undefined;
+  /** Whether the latest upload went out whole. Undefined until one starts. */
+  sending: Promise<boolean> | undefined;
+  #parts: Part[] = [];
+  #controller: AbortController | undefined;
+  #closed = false;
+  #reason: Error | undefined;
+
+  constructor(stream: ProxyStream) {
+    this.stream = stream;
+  }
+
+  emit(event: string, ...args: unknown[]): void {
+    this.stream.emit(event, ...args);
+  }
+
+  get signal(): AbortSignal {
+    // Made on demand, since it costs Node more than the rest of a call's set-up.
+    this.#controller ??= new AbortController();
+    if (this.#closed) this.#abortSignal();
+    return this.#controller.signal;
+  }
+
+  canReplay({ payload }: { payload?: Payload | null }): boolean {
+    return (payload === undefined ? this.upload() : payload)?.replayable ?? true;
+  }
+
+  /** What a hop with these options sends. `sealing` says that it is about to. */
+  payloadFor(options: ParsedOptions, sealing?: boolean): Payload | undefined {
+    if (options.payload !== undefined) return options.payload ?? undefined;
+    const written = this.upload();
+    if (sealing) written?.seal(options);
+    return written;
+  }
+
+  /** The caller writes to the outermost proxy, unless a plugin feeds an inner one itself. */
+  upload(): WrittenUpload | undefined {
+    return (this.written && !this.written.touched && this.outer?.upload()) || this.written;
+  }
+
+  noteUpload(whole = ALL_SENT): void {
+    this.sending = whole;
+    this.outer?.noteUpload(whole);
+  }
+
+  get wantsUploadProgress(): boolean {
+    return this.stream.listenerCount('uploadProgress') > 0 || Boolean(this.outer?.wantsUploadProgress);
+  }
+
+  reportUpload(progress: Progress): void {
+    this.stream.emit('uploadProgress', progress);
+    this.outer?.reportUpload(progress);
+  }
+
+  /** Destroys the part when the call closes. */
+  own(part: Part): void {
+    if (this.#closed) return void part.destroy(this.#reason);
+    if (this.#parts.length > 7) this.#parts = this.#parts.filter(({ destroyed }) => !destroyed);
+    this.#parts.push(part);
+  }
+
+  close(reason: Error | undefined): void {
+    this.#closed = true;
+    this.#reason = reason;
+    this.#abortSignal();
+    for (const part of this.#parts.splice(0)) part.destroy(reason);
+  }
+
+  #abortSignal(): void {
+    if (!this.stream.readableEnded) this.#controller?.abort(this.#reason ?? aborted());
+  }
+}

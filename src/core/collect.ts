@@ -1,0 +1,113 @@
+import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge } from '../platform/error.js';
+import { Buffer, type Readable } from '../platform/index.js';
+import { aborted, ignore, invalid, nameRequest, withHidden } from './errors.js';
+import { toBytes } from './recording.js';
+import type { ProxyStream } from './request-proxy.js';
+import { checkAnnouncedSize } from './response.js';
+import { decodeText } from './text.js';
+import type { HyperquextResponse, StandardSchema } from './types.js';
+
+type Stream = InstanceType<typeof Readable>;
+
+/** Settles with what `listen` resolves, or with the stream's failure, past or to come. */
+function unlessFailed<Result>(
+  stream: Stream,
+  listen: (resolve: (result: Result) => void) => void,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    let settled = false;
+    const fail = (): unknown => settled || reject(stream.errored ?? aborted());
+    stream.on('error', ignore).on('close', fail);
+    if (stream.destroyed) return fail();
+    listen((result) => {
+      settled = true;
+      resolve(result);
+    });
+  });
+}
+
+export function whenResponse(stream: ProxyStream): Promise<HyperquextResponse> {
+  if (stream.res) return Promise.resolve(stream.on('error', ignore).res!);
+  return unlessFailed(stream, (resolve) => stream.once('response', resolve));
+}
+
+/** Reads a stream to its end, and fails it if it passes the limit. */
+export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<Buffer> {
+  return unlessFailed(stream, (resolve) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    stream.on('data', (chunk: Buffer | string) => {
+      size += chunk.length;
+      if (size > limit) stream.destroy(tooLarge('the body', 'maxBytes', limit));
+      else chunks.push(typeof chunk === 'string' ? toBytes(chunk) : chunk);
+    });
+    stream.on('end', () => resolve(Buffer.concat(chunks.splice(0)))).resume();
+  });
+}
+
+export function collectBytes(stream: ProxyStream): Promise<Buffer> {
+  const { res, reqopts, call } = stream;
+  if (
+    !stream.errored &&
+    (stream.readableEnded || stream.readableDidRead || (res?.readableDidRead && !stream.readableLength))
+  ) {
+    return Promise.reject(nameRequest(invalid('the body has already been read'), reqopts));
+  }
+  endUntouchedUpload(stream);
+  const limit = reqopts.maxBytes ?? MAX_COLLECTED_BYTES;
+  const collected = collect(stream, limit);
+  const check = (response: HyperquextResponse): void => {
+    try {
+      checkAnnouncedSize(response, limit);
+    } catch (error) {
+      call.stream.destroy(error as Error);
+    }
+  };
+  if (res) check(res);
+  else stream.on('response', check);
+  return collected;
+}
+
+/** Keeps a POST that nobody writes to from hanging. */
+export function endUntouchedUpload(stream: ProxyStream): void {
+  const { written } = stream.call;
+  if (!written || written.touched) return;
+  if (stream.sent) stream.end();
+  else written.optional = true;
+}
+
+export async function collectText(stream: ProxyStream): Promise<string> {
+  const bytes = await collectBytes(stream);
+  try {
+    return decodeText(bytes, stream.res!.headers['content-type'], stream.reqopts.charset);
+  } catch (error) {
+    throw nameRequest(error as Error, stream.reqopts);
+  }
+}
+
+export async function collectJson<Output>(
+  stream: ProxyStream,
+  schema?: StandardSchema<Output>,
+): Promise<Output> {
+  const text = await collectText(stream);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (cause) {
+    const { statusCode, headers } = stream.res!;
+    const found = `status ${statusCode}, ${headers['content-type'] ?? 'no content type'}, ${JSON.stringify(text.slice(0, 80))}`;
+    const error = new HyperquextError('EPARSE', `the body is not JSON (${found})`, { cause });
+    throw nameRequest(Object.assign(error, { statusCode }), stream.reqopts);
+  }
+  if (!schema) return value as Output;
+
+  const result = await schema['~standard'].validate(value);
+  if (!result.issues) return result.value;
+  const [first] = result.issues;
+  const path = first?.path?.map((step) => String((step as { key?: PropertyKey }).key ?? step)).join('.');
+  const error = new HyperquextError(
+    'ESCHEMA',
+    `the body does not fit the schema: ${path ? `${path}: ` : ''}${first?.message}`,
+  );
+  throw nameRequest(withHidden(error, { issues: result.issues }), stream.reqopts);
+}

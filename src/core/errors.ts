@@ -1,0 +1,59 @@
+import { HyperquextError } from '../platform/error.js';
+import type { ParsedOptions } from './options.js';
+
+const NAMED = Symbol.for('hyperquext.named');
+
+/** Adds properties that printing or serialising the error does not show. */
+export function withHidden<Target extends object>(target: Target, properties: object): Target {
+  for (const key of Reflect.ownKeys(properties)) {
+    Object.defineProperty(target, key, {
+      value: properties[key as never],
+      writable: true,
+      configurable: true,
+    });
+  }
+  return target;
+}
+
+/** Puts the method and the URL in front of the message, once, and takes secrets out. */
+export function nameRequest(error: Error, { method, href, uri }: Partial<ParsedOptions>): Error {
+  if (!(error instanceof Error || 'message' in Object(error)) || NAMED in error) return error;
+  const { code } = error as { code?: string };
+  // A query often holds a token, and a URL that could not be parsed may hold a password.
+  const url = href || (uri ?? '').replace(/^([a-z]+:\/\/)?.*@/is, '$1');
+  const reason =
+    code === 'HPE_HEADER_OVERFLOW' ? 'the response head is larger than maxHeaderSize' : error.message;
+  const message = `${method} ${url.replace(/[?#\r\n].*/s, '')}: ${reason === 'aborted' ? 'the connection closed in mid-body' : reason || code}`;
+  const stack = `${error.name}: ${message}${/\n {4}at .*/s.exec(error.stack ?? '')?.[0] ?? ''}`;
+  // A parse error carries the raw response, cookies included.
+  delete (error as { rawPacket?: unknown }).rawPacket;
+  return withHidden(error, { message, stack, [NAMED]: true });
+}
+
+export function invalid(reason: string, cause?: unknown): HyperquextError {
+  return new HyperquextError('EINVAL', reason, cause ? { cause } : undefined);
+}
+
+export function aborted(cause?: unknown): HyperquextError {
+  const error = new HyperquextError('ABORT_ERR', 'the request was aborted', { cause });
+  return withHidden(error, { name: 'AbortError' });
+}
+
+export function timedOut(phase: NonNullable<HyperquextError['phase']>, limit: number): HyperquextError {
+  return Object.assign(new HyperquextError('ETIMEDOUT', `the ${phase} timeout of ${limit} ms ran out`), {
+    phase,
+  });
+}
+
+export function notReplayable(): HyperquextError {
+  return new HyperquextError(
+    'ENOTREPLAYABLE',
+    'the upload must be sent again, and is larger than maxReplayBytes',
+  );
+}
+
+export function asError(thrown: unknown): Error {
+  return (thrown && typeof thrown === 'object' ? thrown : new Error(String(thrown))) as Error;
+}
+
+export function ignore(): void {}

@@ -1,0 +1,209 @@
+import { cutShort, HyperquextError } from '../platform/error.js';
+import { watchConnection } from '../platform/index.js';
+import type {
+  Basequest,
+  ClientRequest,
+  IncomingMessage,
+  Progress,
+  TransportOptions,
+} from '../platform/types.js';
+import type { Call } from './call.js';
+import { aborted, asError, nameRequest, notReplayable } from './errors.js';
+import { RECEIVED } from './final-request.js';
+import { getHeader, isIdempotent, putHeader } from './headers.js';
+import { HopTimers } from './hop-timers.js';
+import { invalidUrl } from './location.js';
+import type { ParsedOptions, Payload } from './options.js';
+import type { HyperquextResponse, Timings } from './types.js';
+import { upload, type Sending, type UploadListener } from './upload.js';
+
+export interface HopListener {
+  /** Called with a request that is sure not to be replaced by one on a new socket. */
+  committed?(request: ClientRequest): void;
+  resolve(response: HyperquextResponse, request: ClientRequest): void;
+  /** Also called if the body fails after `resolve`. */
+  reject(error: Error): void;
+}
+
+/** One exchange with a server, through the basequest. */
+export class Hop implements UploadListener {
+  destroyed = false;
+  readonly #options: ParsedOptions;
+  readonly #basequest: Basequest;
+  readonly #call: Call;
+  readonly #listener: HopListener;
+  readonly #startedAt = performance.now();
+  readonly #timings: Timings = {};
+  #request: ClientRequest | undefined;
+  #response: HyperquextResponse | undefined;
+  #timers: HopTimers | undefined;
+  #sending: Sending | void = undefined;
+  #ownPayload: Payload | undefined;
+
+  constructor(options: ParsedOptions, basequest: Basequest, call: Call, listener: HopListener) {
+    this.#options = options;
+    this.#basequest = basequest;
+    this.#call = call;
+    this.#listener = listener;
+  }
+
+  send(): void {
+    this.#call.own(this);
+    try {
+      if (!this.destroyed) this.#send();
+    } catch (error) {
+      this.#fail(asError(error));
+    }
+  }
+
+  #send(): void {
+    const options = this.#options;
+    const call = this.#call;
+    if (!options.href) throw invalidUrl();
+    const given = (this.#ownPayload = options.payload?.renew?.()) ?? call.payloadFor(options);
+    if (given && !given.replayable) throw notReplayable();
+
+    const request = (options.basequest ?? this.#basequest)(this.#transportOptions(given));
+    this.#request = request;
+    this.#watch(request, given !== undefined);
+    call.stream.emit('request', request);
+    if (request.reusedSocket === false || !isIdempotent(options.method)) this.#listener.committed?.(request);
+    if (this.destroyed) return;
+
+    // A plugin's proxy may only just have made itself known, and its upload with it.
+    const payload = this.#ownPayload ?? call.payloadFor(options, true);
+    this.#sending = upload(request, payload, this);
+    if (payload) call.noteUpload(this.#sending?.whole);
+  }
+
+  #transportOptions(payload: Payload | undefined): TransportOptions {
+    const options = this.#options;
+    const sent = Object.assign({}, options) as TransportOptions & ParsedOptions & { reportUpload?: boolean };
+    const headers = (sent.headers = { ...options.headers });
+    // These two mean something else to http.request.
+    if (sent.timeout !== undefined) sent.timeout = undefined;
+    if (sent.signal !== undefined) sent.signal = undefined;
+    if (payload) {
+      if (payload.type && !getHeader(headers, 'content-type')) headers['Content-Type'] = payload.type;
+      if (
+        payload.length &&
+        !getHeader(headers, 'content-length') &&
+        !getHeader(headers, 'transfer-encoding')
+      ) {
+        putHeader(headers, 'Content-Length', payload.length);
+      }
+      if (this.#call.wantsUploadProgress) sent.reportUpload = true;
+    }
+    return sent;
+  }
+
+  #watch(request: ClientRequest, uploads: boolean): void {
+    const { timeout } = this.#options;
+    const timers = (this.#timers = timeout
+      ? new HopTimers(timeout, (error) => this.#fail(error))
+      : undefined);
+    const connecting = watchConnection(request, (step) => {
+      if (step === 'ready') timers?.stop('connect');
+      else this.#timings[step] = performance.now() - this.#startedAt;
+      timers?.active();
+    });
+    if (connecting) timers?.start('connect');
+
+    request.on('response', (response: IncomingMessage) => this.#onResponse(response as HyperquextResponse));
+    request.on('error', (error: Error) => this.#onError(error));
+    request.on('close', () => {
+      this.#sending?.stop();
+      if (!this.#response) this.#onError(cutShort());
+    });
+    if (uploads && this.#call.wantsUploadProgress) {
+      request.on('uploadProgress', ({ transferred, total }: Progress) => this.uploading(transferred, total));
+    }
+    if (timers) request.on('downloaded', () => timers.active());
+  }
+
+  #onResponse(response: HyperquextResponse): void {
+    const options = this.#options;
+    const timings = this.#timings;
+    response.on('error', (error: Error & { code?: string }) => {
+      // Any other error came from outside, by `destroy`, and is not ours to reword.
+      if (error instanceof HyperquextError || error.message === 'aborted') nameRequest(error, options);
+      if (!this.destroyed) this.#listener.reject(error);
+      this.destroy();
+    });
+    if (this.destroyed) return void response.destroy();
+    this.#response = (this.#request as { [RECEIVED]?: IncomingMessage })[RECEIVED] = response;
+    this.#timers?.responded(response);
+    timings.firstByte = performance.now() - this.#startedAt;
+    response.timings = timings;
+    response.request = Object.assign({}, options);
+    if (response.redirected)
+      response.request.redirects = [{ statusCode: 'browser', redirectUri: response.url }];
+    else response.url = options.href;
+    response.on('close', () => {
+      if (response.readableEnded) timings.total = performance.now() - this.#startedAt;
+      // A server that has accepted the request may still be reading it. One that refused is not.
+      if (!this.#sending || !response.readableEnded || response.statusCode >= 300) this.destroy();
+      else void this.#sending.whole.then(() => this.destroy());
+    });
+    // Node aborts the request when a loop over its response is left, which is no failure.
+    this.#request!.on('abort', () => response.destroy());
+    this.#listener.resolve(response, this.#request!);
+  }
+
+  #onError(error: Error & { code?: string }): void {
+    const options = this.#options;
+    const staleSocket =
+      !this.#response && this.#request!.reusedSocket && /^(ECONNRESET|EPIPE)$/.test(error.code!);
+    const ownAbort = (this.#request as { aborted?: boolean }).aborted;
+    if (
+      this.destroyed ||
+      !staleSocket ||
+      ownAbort ||
+      !isIdempotent(options.method) ||
+      !this.#call.canReplay(options)
+    ) {
+      return this.#fail(error);
+    }
+    this.#release();
+    new Hop({ ...options, keepAlive: false }, this.#basequest, this.#call, this.#listener).send();
+  }
+
+  #fail(error: Error): void {
+    if (this.destroyed) return;
+    // Once the response is whole, nothing that befalls the connection can spoil it.
+    if (this.#response?.complete) return this.#sending?.stop();
+    this.destroy(nameRequest(error, this.#options));
+  }
+
+  uploading(transferred: number, total: number | undefined): void {
+    this.#timers?.active();
+    this.#call.reportUpload({ transferred, total });
+  }
+
+  uploaded(): void {
+    this.#timers?.active();
+    if (!this.destroyed) this.#timers?.start('response');
+  }
+
+  uploadFailed(error: unknown): void {
+    this.#call.stream.destroy(asError(error));
+  }
+
+  destroy(error?: Error): void {
+    if (this.destroyed) return;
+    this.#release(error);
+    if (error || !this.#response) this.#listener.reject(error ?? aborted());
+  }
+
+  #release(error?: Error): void {
+    this.destroyed = true;
+    this.#timers?.stopAll();
+    this.#sending?.stop();
+    this.#ownPayload?.close?.();
+    const request = this.#request as (ClientRequest & { writableEnded?: boolean }) | undefined;
+    const whole = this.#response?.readableEnded;
+    if (!whole) this.#response?.destroy(error);
+    // After a whole exchange the socket is on its way back to the pool.
+    if (!whole || (this.#sending && !request!.writableEnded)) request?.destroy();
+  }
+}

@@ -1,0 +1,22 @@
+import { collect } from '../core/collect.js';
+import { intercept } from '../core/intercept.js';
+import { checkAnnouncedSize, deriveResponse } from '../core/response.js';
+import { decodeTextLeniently } from '../core/text.js';
+import type { ParsedOptions } from '../core/options.js';
+import type { Decorator, HyperquextResponse } from '../core/types.js';
+import { MAX_COLLECTED_BYTES } from '../platform/error.js';
+
+/** With `body: true`, reads the response into `res.body` first. It can still be read as a stream. */
+export const attachBodyToResponse: Decorator = /* @__PURE__ */ intercept((options, next) =>
+  options.body === true ? next(options).then((response) => withBody(response, options)) : next(options),
+);
+
+async function withBody(response: HyperquextResponse, options: ParsedOptions): Promise<HyperquextResponse> {
+  if (response.body !== undefined) return response;
+  const limit = options.maxBytes ?? MAX_COLLECTED_BYTES;
+  checkAnnouncedSize(response, limit);
+  const bytes = await collect(response, limit);
+  const whole = deriveResponse(response, bytes);
+  whole.body = decodeTextLeniently(bytes, response.headers['content-type'], options.charset);
+  return whole;
+}

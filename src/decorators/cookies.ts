@@ -1,0 +1,28 @@
+import { intercept } from '../core/intercept.js';
+import type { Decorator, RequestFunction } from '../core/types.js';
+import {
+  cookieUrl,
+  jarFinder,
+  storeCookies,
+  withBrowserCookies,
+  withCookies,
+  type CookieOptions,
+} from '../decorquest/cookie-jar.js';
+import { isUserAgent } from '../platform/index.js';
+
+/** Sends the cookies in `jar` and stores those that come back. Put it inside `followRedirects`. */
+export const cookies: Decorator<CookieOptions> = <Extra>(inner: RequestFunction<Extra>) => {
+  const findJar = jarFinder();
+  return intercept<CookieOptions>((options, next) => {
+    if (!options.jar) return next(options);
+    if (isUserAgent) return next(withBrowserCookies(options));
+    const jar = findJar(options.jar);
+    const url = cookieUrl(options);
+    return jar.getCookieString(url).then(async (stored) => {
+      const response = await next(withCookies(options, stored));
+      // A stored response is no news, and would bring back cookies that have since changed.
+      if (!response.fromCache) await storeCookies(jar, response.headers['set-cookie'], url);
+      return response;
+    });
+  })(inner);
+};

@@ -1,0 +1,123 @@
+import { contentLength, withHeaders } from '../core/headers.js';
+import type { ParsedOptions } from '../core/options.js';
+import { deriveResponse } from '../core/response.js';
+import type { HyperquextResponse } from '../core/types.js';
+import { cutShort, HyperquextError } from '../platform/error.js';
+import { iterate } from '../platform/iterate.js';
+import { parseHttpDate } from './http-date.js';
+
+/** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
+export type AskForRest = (
+  error: Error,
+  options: ParsedOptions,
+  offset: number,
+) => Promise<HyperquextResponse>;
+
+/** Byte positions in the whole resource. */
+interface Span {
+  first: number;
+  last: number | undefined;
+  total: number | undefined;
+}
+
+/** The response, with a body that goes on by Range if it breaks and the server allows that. */
+export function resumable(
+  response: HyperquextResponse,
+  options: ParsedOptions,
+  askForRest: AskForRest,
+): HyperquextResponse {
+  if (options.method !== 'GET' || response.complete || response.fromCache) return response;
+  const span = spanOf(response);
+  const validator = span && strongValidator(response);
+  if (
+    !validator ||
+    (response.statusCode === 200 && !/\bbytes\b/i.test(response.headers['accept-ranges'] ?? ''))
+  ) {
+    return response;
+  }
+
+  let current = response;
+  let chunks = iterate(current);
+  let position = span.first;
+  let promisedEnd = Infinity;
+  const end = span.last === undefined ? undefined : span.last + 1;
+
+  async function* body(): AsyncGenerator<Uint8Array> {
+    for (;;) {
+      let failure: Error;
+      try {
+        for await (const chunk of chunks) {
+          position += chunk.length;
+          if (position > promisedEnd)
+            throw new HyperquextError('ERESUME', 'the server sent more than the range it named');
+          yield chunk;
+        }
+        // A server may answer a resume with only a part of the rest.
+        if (current === response || position >= (end ?? spanOf(current)!.total!)) return;
+        failure = cutShort();
+      } catch (error) {
+        failure = error as Error;
+      }
+      if (resumed.destroyed || position > promisedEnd) throw failure;
+      if (position === end) return;
+
+      const range = `bytes=${position}-${response.statusCode === 206 ? span!.last : ''}`;
+      const rest = withHeaders(options, { Range: range, 'If-Range': validator });
+      current = await askForRest(failure, rest, position - span!.first);
+      if (resumed.destroyed || !continues(current, response, position)) {
+        current.destroy();
+        throw failure;
+      }
+      promisedEnd = spanOf(current)!.last! + 1;
+      chunks = iterate(current);
+    }
+  }
+
+  const resumed = deriveResponse(response, body());
+  return resumed.on('close', () => current.destroy());
+}
+
+function spanOf({ statusCode, headers }: HyperquextResponse): Span | undefined {
+  if (statusCode === 200) {
+    const total = contentLength(headers);
+    return { first: 0, last: total === undefined ? undefined : total - 1, total };
+  }
+  const match =
+    statusCode === 206 && /^bytes (\d+)-(\d+)\/(?:(\d+)|\*)$/i.exec(headers['content-range'] ?? '');
+  return match
+    ? { first: Number(match[1]), last: Number(match[2]), total: match[3] ? Number(match[3]) : undefined }
+    : undefined;
+}
+
+/** What If-Range may carry, by RFC 9110, 13.1.5. */
+function strongValidator(response: HyperquextResponse): string | undefined {
+  const { etag, date, 'last-modified': modified } = response.headers;
+  // A browser has decoded the body, so a count of its bytes is no place in the resource.
+  if (codingOf(response) !== response.headers['content-encoding']) return undefined;
+  if (etag) return etag.startsWith('"') ? etag : undefined;
+  return parseHttpDate(date) - parseHttpDate(modified) >= 1000 ? modified : undefined;
+}
+
+function codingOf({ rawHeaders, headers }: HyperquextResponse): string | undefined {
+  const at = rawHeaders.findIndex(
+    (name, index) => index % 2 === 0 && name.toLowerCase() === 'content-encoding',
+  );
+  return headers['content-encoding'] ?? (at < 0 ? undefined : rawHeaders[at + 1]);
+}
+
+/** Whether `answer` is provably the same bytes as `first`, from `position` on. */
+function continues(answer: HyperquextResponse, first: HyperquextResponse, position: number): boolean {
+  const span = answer.statusCode === 206 ? spanOf(answer) : undefined;
+  const wanted = spanOf(first)!;
+  const validator = first.headers.etag ? 'etag' : 'last-modified';
+  if (!span || span.first !== position || (wanted.total ?? span.total) === undefined) return false;
+  const size = span.last! - span.first + 1;
+  return (
+    span.last! <= (wanted.last ?? Infinity) &&
+    (contentLength(answer.headers) ?? size) === size &&
+    (wanted.total === undefined || span.total === wanted.total) &&
+    answer.headers[validator] === first.headers[validator] &&
+    codingOf(answer) === codingOf(first) &&
+    answer.url === first.url
+  );
+}

@@ -1,0 +1,9 @@
+import type { Basequest } from '../platform/types.js';
+
+/** Keeps a request out of Node's global pool unless it names an agent. */
+export function disableGlobalAgent<Extra>(request: Basequest<Extra>): Basequest<Extra> {
+  return (options, onResponse) => {
+    if (options.agent !== undefined || options.createConnection) return request(options, onResponse);
+    return request(Object.assign({}, options, { agent: false as const }), onResponse);
+  };
+}

@@ -1,0 +1,15 @@
+import { request as transport } from '../platform/index.js';
+import type { Basequest } from '../platform/types.js';
+
+/** Sends one hop: by node:http or node:https in Node, by fetch or XHR in a browser. */
+export const request: Basequest = transport;
+
+export {
+  attachAuthorizationHeader,
+  attachAuthorizationHeader as attachAuthorizationHeaders,
+} from './attach-authorization-header.js';
+export type { CookieOptions } from './cookie-jar.js';
+export { cookiequest } from './cookiequest.js';
+export { disableGlobalAgent } from './disable-global-agent.js';
+export { proxyquest, tunnelquest, type ProxyOptions } from './proxyquest.js';
+export { timeoutquest, type TimeoutquestOptions } from './timeoutquest.js';

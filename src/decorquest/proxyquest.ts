@@ -1,0 +1,36 @@
+import { invalid } from '../core/errors.js';
+import { sendThroughProxy } from '../platform/index.js';
+import type { Basequest } from '../platform/types.js';
+
+export interface ProxyOptions {
+  /**
+   * An http, https, socks5 or socks5h proxy, with its credentials. `false` is none.
+   * @example 'socks5h://user:password@127.0.0.1:1080'
+   */
+  proxy?: string | URL | false;
+}
+
+function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequest<Extra & ProxyOptions> {
+  return (options, onResponse) => {
+    if (!options.proxy || (options.protocol === 'https:') !== secure) return request(options, onResponse);
+    const hop = { ...options, proxy: undefined };
+    return sendThroughProxy(request as Basequest, parseProxy(String(options.proxy)), hop, onResponse);
+  };
+}
+
+function parseProxy(address: string): URL {
+  const url = address.includes('://') ? address : `http://${address}`;
+  // The parser's own error would quote the password.
+  if (!URL.canParse(url)) throw invalid('proxy is not a valid URL');
+  return new URL(url);
+}
+
+/** Sends requests for http URLs through `proxy`. */
+export function proxyquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions> {
+  return throughProxy(request, false);
+}
+
+/** Sends requests for https URLs through a tunnel that `proxy` opens. */
+export function tunnelquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions> {
+  return throughProxy(request, true);
+}

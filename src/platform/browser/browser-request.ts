@@ -1,0 +1,92 @@
+import { BaseRequest, originOf, type Written } from '../base-request.js';
+import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
+import { Message } from '../message.js';
+import { nextTick } from '../streams.js';
+import type { IncomingMessage, TransportOptions } from '../types.js';
+
+// Sending the request without one of these could send it to the wrong place or as the wrong party.
+const UNSAFE_TO_IGNORE =
+  /^(proxy|ca|cert|key|pfx|crl|secureContext|checkServerIdentity|socketPath|localAddress|lookup|createConnection|pathAsIs)$/;
+
+// The browser frames the message itself.
+const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive|accept-encoding|expect)$/;
+
+/** What fetch and XHR share: the upload is gathered, and sent at `end()`. */
+export abstract class BrowserRequest extends BaseRequest {
+  /** Set while written bytes are only gathered, which is no progress. */
+  gathers = true;
+  protected readonly options: TransportOptions;
+  protected readonly url: string;
+  #parts: Blob[] = [];
+  #gathered = 0;
+
+  constructor(options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
+    super(options, onResponse);
+    for (const [name, value] of Object.entries(options)) {
+      if (value && (UNSAFE_TO_IGNORE.test(name) || (name === 'jar' && value !== true)))
+        throw unsupported(name);
+    }
+    this.options = options;
+    this.url = originOf(options) + this.path;
+  }
+
+  override write(chunk: Uint8Array | string, written?: Written): boolean {
+    const part = new Blob([chunk as BlobPart]);
+    const limit = this.options.maxUploadBuffer ?? MAX_COLLECTED_BYTES;
+    this.#gathered += part.size;
+    if (this.#gathered > limit) this.destroy(tooLarge('the upload', 'maxUploadBuffer', limit));
+    else this.#parts.push(part);
+    if (written) nextTick(written);
+    return true;
+  }
+
+  override end(chunk?: Uint8Array | string | Blob): void {
+    const parts = chunk ? [...this.#parts, chunk as BlobPart] : this.#parts;
+    this.#parts = [];
+    this.start(parts.length ? new Blob(parts) : null);
+  }
+
+  protected start(body: Blob | ReadableStream | null): void {
+    if (this.headersSent || this.destroyed) return;
+    this.headersSent = true;
+    if (body && /^(GET|HEAD)$/.test(this.method))
+      return void this.destroy(unsupported(`a body on ${this.method}`));
+    const headers = [...this.fields]
+      .filter(([key]) => !FRAMING.test(key))
+      .map(([, [name, value]]): [string, string] => [name, [value].flat().join(', ')]);
+    // A page may not set these, and the browser would drop them without a word.
+    const forbidden = globalThis.location && ['cookie', 'host'].find((name) => this.fields.has(name));
+    if (forbidden) return void this.destroy(unsupported(`the ${forbidden} header`));
+    this.send(headers, body).catch((cause: unknown) => this.fail(cause));
+  }
+
+  protected abstract send(headers: [string, string][], body: Blob | ReadableStream | null): Promise<void>;
+
+  protected fail(cause?: unknown): void {
+    const error = this.message
+      ? new HyperquextError('ECONNRESET', 'the response broke off or could not be decoded')
+      : new HyperquextError('ENETWORK', 'the request failed, and the browser does not say why');
+    // A browser's own message may quote the URL with its query, so only its kind is kept.
+    if (cause) error.cause = new Error((cause as Error).name);
+    this.destroy(cause instanceof HyperquextError ? cause : error);
+  }
+
+  protected answer(
+    head: Pick<Response, 'status' | 'statusText' | 'url' | 'redirected'>,
+    raw: string[],
+    read: () => void,
+  ): void {
+    if (this.options.redirect === 'manual' && (head.redirected || !head.status)) {
+      return void this.destroy(unsupported('stopping at a redirect'));
+    }
+    const message = new Message(head.status, head.statusText, raw, { read, destroy: () => this.destroy() });
+    message.url = head.url;
+    message.redirected = head.redirected;
+    // The browser has undone the coding, so these describe other bytes.
+    if (message.headers['content-encoding'] && this.method !== 'HEAD') {
+      delete message.headers['content-encoding'];
+      delete message.headers['content-length'];
+    }
+    this.respond(message);
+  }
+}

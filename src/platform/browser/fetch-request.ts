@@ -1,0 +1,82 @@
+import type { Written } from '../base-request.js';
+import { unsupported } from '../error.js';
+import type { IncomingMessage, TransportOptions } from '../types.js';
+import { BrowserRequest } from './browser-request.js';
+
+export class FetchRequest extends BrowserRequest {
+  readonly #controller = new AbortController();
+  #upload: WritableStreamDefaultWriter<Uint8Array> | undefined;
+
+  constructor(options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
+    super(options, onResponse);
+    if (options.streamUpload && !canStreamUploads()) throw unsupported('streamUpload');
+    this.gathers = !options.streamUpload;
+  }
+
+  override write(chunk: Uint8Array | string, written?: Written): boolean {
+    if (this.gathers) return super.write(chunk, written);
+    if (!this.#upload) {
+      const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+      this.#upload = writable.getWriter();
+      this.start(readable);
+    }
+    // Copied, since the browser reads it later than the writer is told it was taken.
+    const bytes = typeof chunk === 'string' ? new TextEncoder().encode(chunk) : new Uint8Array(chunk);
+    this.#upload.write(bytes).then(() => {
+      written?.();
+      this.emit('drain');
+    }, reportedByFetch);
+    return false;
+  }
+
+  override end(chunk?: Uint8Array | string): void {
+    if (!this.#upload) return super.end(chunk);
+    if (chunk) this.write(chunk);
+    this.#upload.close().catch(reportedByFetch);
+  }
+
+  protected override cancel(): void {
+    this.#controller.abort();
+  }
+
+  protected async send(headers: [string, string][], body: Blob | ReadableStream | null): Promise<void> {
+    const { credentials, withCredentials, redirect } = this.options;
+    const response = await fetch(this.url, {
+      method: this.method,
+      headers,
+      body,
+      redirect,
+      credentials: credentials ?? (withCredentials ? 'include' : undefined),
+      signal: this.#controller.signal,
+      duplex: 'half',
+    } as RequestInit);
+    if (this.destroyed) return;
+    if (body instanceof Blob) this.emit('uploadProgress', { transferred: body.size, total: body.size });
+
+    let wake: (() => void) | undefined;
+    this.answer(response, [...response.headers].flat(), () => wake?.());
+    const reader = response.body?.getReader();
+    for (;;) {
+      const part = (await reader?.read())?.value;
+      if (this.destroyed) return;
+      if (!part) break;
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+        if (!part.length || this.receive(part)) resolve();
+      });
+    }
+    this.complete();
+  }
+}
+
+function reportedByFetch(): void {}
+
+/** A browser that cannot stream an upload would send the text "[object ReadableStream]". */
+function canStreamUploads(): boolean {
+  const init = { method: 'POST', body: new ReadableStream(), duplex: 'half' };
+  try {
+    return !new Request('http://localhost', init).headers.has('content-type');
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,46 @@
+import { unsupported } from '../error.js';
+import type { ContentDecoder, Decoder, Implements } from '../interface.js';
+import type { Basequest } from '../types.js';
+import { FetchRequest } from './fetch-request.js';
+import { XhrRequest } from './xhr-request.js';
+
+export type Checked = Implements<typeof import('./index.js')>;
+
+export const isUserAgent = true;
+
+export const request: Basequest = (options, onResponse) => {
+  // Only XHR reports how an upload is getting on.
+  const wantsXhr = (options as { reportUpload?: boolean }).reportUpload && !options.streamUpload;
+  const usual = !globalThis.fetch || (wantsXhr && globalThis.XMLHttpRequest) ? 'xhr' : 'fetch';
+  return new ((options.transport ?? usual) === 'xhr' ? XhrRequest : FetchRequest)(options, onResponse);
+};
+
+export function documentUrl(): string | undefined {
+  return globalThis.document?.baseURI ?? globalThis.location?.href;
+}
+
+export function watchConnection(): boolean {
+  return false;
+}
+
+export function expectLongUpload(): void {}
+
+export function createDecoder(label: string, fatal: boolean): Decoder {
+  return new TextDecoder(label, { fatal });
+}
+
+export function contentDecoders(): Map<string, ContentDecoder> {
+  return new Map();
+}
+
+export function createCookieJar(): never {
+  throw unsupported('a cookie jar');
+}
+
+export function environmentVariable(): undefined {
+  return undefined;
+}
+
+export function sendThroughProxy(): never {
+  throw unsupported('proxy');
+}

@@ -1,0 +1,62 @@
+const BRAND = Symbol.for('hyperquext.error');
+
+/** A failure that is hyperquext's own. Tell the kinds apart by `code`. */
+export class HyperquextError extends Error {
+  declare code: string;
+  /** With `EHTTPSTATUS`, `EPROXY` and `EPARSE`: the status that was answered. */
+  declare statusCode?: number;
+  /** With `EHTTPSTATUS`: the response headers. */
+  declare headers?: Record<string, string | string[] | undefined>;
+  /** With `EHTTPSTATUS`: the start of the response body. */
+  declare body?: string;
+  /** With `ETIMEDOUT`: which limit ran out. */
+  declare phase?: 'connect' | 'response' | 'idle' | 'total';
+  /** With `ETOOMANYREDIRECTS`: those that were followed. */
+  declare redirects?: { statusCode: number | string; redirectUri: string }[];
+  /** With `EPARSE` from `ndjson`: the line, counted from 1. */
+  declare line?: number;
+
+  constructor(code: string, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+
+  // The ESM and CommonJS builds can both be loaded, and each must know the other's errors.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === HyperquextError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
+  }
+
+  static {
+    Object.assign(this.prototype, { name: 'HyperquextError', [BRAND]: true });
+  }
+}
+
+export function unsupported(what: string): HyperquextError {
+  return new HyperquextError('EUNSUPPORTED', `${what} is not supported here`);
+}
+
+export function tooLarge(what: string, option: string, limit: number): HyperquextError {
+  return new HyperquextError('ETOOLARGE', `${what} is larger than ${option} (${limit} bytes)`);
+}
+
+export function cutShort(cause?: unknown): HyperquextError {
+  return new HyperquextError('ECONNRESET', 'the connection closed before the response was whole', { cause });
+}
+
+export function closedEarly(): HyperquextError {
+  return new HyperquextError('ERR_STREAM_PREMATURE_CLOSE', 'the stream closed before its end');
+}
+
+/** Whether the error is of a kind that may be gone at the next attempt. */
+export function isNetworkFailure(error: unknown): boolean {
+  const { code = '', phase } = error as Partial<HyperquextError>;
+  return (
+    phase !== 'total' &&
+    /^E(CONN(RESET|REFUSED|ABORTED)|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(NET|HOST)(UNREACH|DOWN)|ADDR(INUSE|NOTAVAIL)|NETWORK)$/.test(
+      code,
+    )
+  );
+}
+
+/** The default of every limit on a body that is held in memory. */
+export const MAX_COLLECTED_BYTES = 256 * 1024 * 1024;

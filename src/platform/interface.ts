@@ -1,0 +1,43 @@
+import type { Basequest, ClientRequest } from './types.js';
+
+export type ConnectionStep = 'dns' | 'connect' | 'tls' | 'ready';
+
+export interface Decoder {
+  readonly encoding: string;
+  decode(bytes?: Uint8Array, options?: { stream?: boolean }): string;
+}
+
+/** Undoes one content coding. */
+export type ContentDecoder = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+
+/** The methods of a tough-cookie jar that are used. */
+export interface ToughCookieJar {
+  getCookieString(url: string): Promise<string>;
+  getCookieStringSync(url: string): string;
+  setCookie(cookie: string, url: string, options: { ignoreError: boolean }): Promise<unknown>;
+  setCookieSync(cookie: string, url: string, options: { ignoreError: boolean }): unknown;
+}
+
+/** What the portable code needs from a runtime. `node/` and `browser/` each export all of it. */
+export interface Platform {
+  /** Whether the runtime follows redirects, keeps cookies and has an HTTP cache of its own. */
+  isUserAgent: boolean;
+  request: Basequest;
+  /** The URL that relative URLs are resolved against. */
+  documentUrl(): string | undefined;
+  /** Reports the steps of connecting. False if there is nothing to wait for, or it cannot be seen. */
+  watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): boolean;
+  /** Readies a request for an upload that may outlast the server's patience. */
+  expectLongUpload(request: ClientRequest): void;
+  /** A decoder with the WHATWG mappings. Throws on an unknown label. */
+  createDecoder(label: string, fatal: boolean): Decoder;
+  /** The content codings left to us to undo, by name. */
+  contentDecoders(): Map<string, ContentDecoder>;
+  createCookieJar(): ToughCookieJar;
+  environmentVariable(name: string): string | undefined;
+  /** Sends a hop through the proxy. */
+  sendThroughProxy(send: Basequest, proxy: URL, ...hop: Parameters<Basequest>): ClientRequest;
+}
+
+/** Fails to compile unless the module has all of the interface. */
+export type Implements<Module extends Platform> = Module;

@@ -1,0 +1,68 @@
+import { closedEarly } from './error.js';
+import type { Emitter } from './stream-types.js';
+
+/** Any stream that emits `data`: Node's, readable-stream's, or an old-style one. */
+export interface EventStream extends Pick<Emitter, 'on'> {
+  readonly destroyed?: boolean;
+  readonly errored?: Error | null;
+  readonly readableEnded?: boolean;
+  pause?(): unknown;
+  resume?(): unknown;
+  destroy?(): unknown;
+}
+
+export const DONE = { done: true, value: undefined } as const;
+
+/** Any iterator, as one that `for await` takes and whose `return` always gives a promise. */
+export function iterable<Item>(iterator: AsyncIterator<Item>): AsyncIterableIterator<Item> {
+  const result: AsyncIterableIterator<Item> = {
+    [Symbol.asyncIterator]: () => result,
+    next: () => iterator.next(),
+    return: async () => (await iterator.return?.()) ?? DONE,
+  };
+  return result;
+}
+
+/**
+ * Iterates a stream's chunks without copying them. It listens at once, so nothing is missed on a
+ * stream that already flows, and it throws unless the stream came to its end.
+ */
+export function iterate(stream: EventStream): AsyncIterableIterator<Uint8Array> {
+  const queue: Uint8Array[] = [];
+  let outcome: Error | 'end' | undefined = stream.readableEnded
+    ? 'end'
+    : (stream.errored ?? (stream.destroyed ? closedEarly() : undefined));
+  let wake: (() => void) | undefined;
+
+  const settle = (result: Error | 'end'): void => {
+    outcome ??= result;
+    wake?.();
+  };
+  stream.on('error', settle);
+  stream.on('end', () => settle('end'));
+  stream.on('close', () => outcome ?? settle(closedEarly()));
+  stream.on('data', (chunk: Uint8Array) => {
+    queue.push(chunk);
+    if (wake) wake();
+    else stream.pause?.();
+    wake = undefined;
+  });
+
+  return iterable<Uint8Array>({
+    async next() {
+      while (!queue.length && !outcome) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+          stream.resume?.();
+        });
+      }
+      if (queue.length) return { done: false, value: queue.shift()! };
+      if (outcome !== 'end') throw outcome;
+      return DONE;
+    },
+    async return() {
+      stream.destroy?.();
+      return DONE;
+    },
+  });
+}

@@ -1,0 +1,60 @@
+import { Readable } from './streams.js';
+import type { MessageHead, ResponseHeaders } from './types.js';
+
+export interface MessageSource {
+  /** The reader has room for more. */
+  read(): void;
+  destroy(error: Error | null): void;
+}
+
+/** A response that does not come from node:http. */
+export class Message extends Readable implements MessageHead {
+  statusCode: number;
+  statusMessage: string;
+  headers: ResponseHeaders;
+  rawHeaders: string[];
+  complete = false;
+  url = '';
+  declare httpVersion?: string;
+  declare redirected?: boolean;
+  readonly #source: MessageSource;
+
+  constructor(statusCode: number, statusMessage: string, rawHeaders: string[], source: MessageSource) {
+    super();
+    this.statusCode = statusCode;
+    this.statusMessage = statusMessage;
+    this.rawHeaders = rawHeaders;
+    this.headers = foldHeaders(rawHeaders);
+    this.#source = source;
+  }
+
+  finish(): void {
+    this.complete = true;
+    this.push(null);
+  }
+
+  override _read(): void {
+    this.#source.read();
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.#source.destroy(error);
+    // As with http.IncomingMessage, an error that nobody listens for does not end the process.
+    done(this.listenerCount('error') ? error : null);
+  }
+}
+
+// node:http keeps the first of these when a server repeats one.
+const SINGLE_VALUED = /^(age|content-(length|type)|etag|expires|last-modified|location|retry-after)$/;
+
+function foldHeaders(raw: string[]): ResponseHeaders {
+  const headers: ResponseHeaders = {};
+  for (let index = 0; index < raw.length; index += 2) {
+    const name = raw[index]!.toLowerCase();
+    const value = raw[index + 1]!;
+    if (name === 'set-cookie') (headers[name] ??= []).push(value);
+    else if (typeof headers[name] !== 'string') headers[name] = value;
+    else if (!SINGLE_VALUED.test(name)) headers[name] += `, ${value}`;
+  }
+  return headers;
+}

@@ -1,0 +1,17 @@
+import { createRequire } from 'node:module';
+
+interface Modules {
+  'node:https': typeof import('node:https');
+  'node:tls': typeof import('node:tls');
+  'node:zlib': typeof import('node:zlib');
+  'tough-cookie': typeof import('tough-cookie');
+  undici: typeof import('undici');
+}
+
+const loaded: Partial<Modules> = {};
+
+/** Loads a module at its first use, for callers that cannot wait for `import()`. */
+export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
+  // A bundler that turns the ESM build into CommonJS leaves import.meta empty.
+  return (loaded[name] ??= createRequire(import.meta.url ?? __filename)(name) as Modules[Name])!;
+}

@@ -1,0 +1,113 @@
+import type { Duplex } from 'node:stream';
+import { basicCredentials, originOf } from '../base-request.js';
+import { HyperquextError } from '../error.js';
+import type {
+  Basequest,
+  ClientRequest,
+  IncomingMessage,
+  RequestHeaders,
+  TransportOptions,
+} from '../types.js';
+import { credentialsOf } from '../userinfo.js';
+import { agentsOnDemand, createAgent, type AgentOptions, type ExtensibleAgent } from './agents.js';
+import { givenAgent } from './request.js';
+import { openTunnel, proxyEndpoint, refusedByProxy, type Tunnel } from './tunnel.js';
+
+type TunnelledOptions = AgentOptions & { tunnel: Tunnel };
+
+export function sendThroughProxy(
+  send: Basequest,
+  proxy: URL,
+  options: TransportOptions,
+  onResponse?: (response: IncomingMessage) => void,
+): ClientRequest {
+  if (!/^(https?|socks5h?):$/.test(proxy.protocol)) {
+    throw new HyperquextError('EUNSUPPORTED', 'a proxy must be http, https, socks5 or socks5h');
+  }
+  if (options.socketPath) return send(options, onResponse);
+
+  // The header is for the proxy alone, wherever it came from.
+  const headers: RequestHeaders = {};
+  const credentials = credentialsOf(proxy);
+  let authorization = credentials && basicCredentials(credentials);
+  for (const [name, value] of Object.entries(options.headers ?? {})) {
+    if (name.toLowerCase() === 'proxy-authorization') authorization = String(value);
+    else headers[name] = value;
+  }
+
+  const tunnelled = options.protocol === 'https:' || proxy.protocol.startsWith('socks');
+  const hop = { ...options, headers };
+  const request = tunnelled
+    ? sendInTunnel(send, { proxy, authorization }, hop)
+    : sendToProxy(send, { proxy, authorization }, hop);
+  if (onResponse) request.once('response', onResponse);
+  return request;
+}
+
+/** Plain HTTP goes to the proxy itself, which is told the whole URL. */
+function sendToProxy(
+  send: Basequest,
+  { proxy, authorization }: Tunnel,
+  options: TransportOptions & { headers: RequestHeaders },
+): ClientRequest {
+  const { headers } = options;
+  const { origin, host } = new URL(originOf(options));
+  if (!Object.keys(headers).some((name) => name.toLowerCase() === 'host')) headers.Host = host;
+  if (authorization) headers['Proxy-Authorization'] = authorization;
+  const request = send({
+    ...options,
+    ...proxyEndpoint(proxy),
+    path: origin + (options.path || '/'),
+    // A client certificate is for the target.
+    cert: undefined,
+    key: undefined,
+    pfx: undefined,
+  });
+  return request.prependOnceListener('response', ({ statusCode }: IncomingMessage) => {
+    if (statusCode !== 407) return;
+    request.emit('error', refusedByProxy(statusCode));
+    request.destroy();
+  });
+}
+
+function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions): ClientRequest {
+  // The tunnel needs an agent of its own, so the caller's lends only its settings.
+  const settings = (givenAgent(options) as { options?: TransportOptions } | undefined)?.options;
+  const agent = tunnelAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
+  const request = send({ ...options, ...settings, path: options.path, agent, tunnel } as TransportOptions);
+
+  // Node cannot reach a connection that its agent has not handed over yet.
+  const { destroy } = request;
+  request.destroy = (error) => {
+    tunnel.cancel?.();
+    return destroy.call(request, error);
+  };
+  return request;
+}
+
+const tunnelAgent = agentsOnDemand((secure, keepAlive): ExtensibleAgent => {
+  const agent = createAgent(secure, keepAlive);
+  const { getName, createConnection } = agent;
+
+  agent.getName = (options) => {
+    const { proxy, authorization } = (options as TunnelledOptions).tunnel;
+    return `${getName(options)} ${proxy.href} ${authorization}`;
+  };
+  agent.createConnection = (given, connected) => {
+    const options = given as TunnelledOptions;
+    const enter = (socket: Duplex): Duplex => {
+      if (!secure) return socket;
+      try {
+        return createConnection({ ...options, socket } as AgentOptions)!;
+      } catch (error) {
+        socket.destroy();
+        throw error;
+      }
+    };
+    openTunnel(options.tunnel, options)
+      .then(enter)
+      .then((socket) => connected!(null, socket), connected);
+    return undefined;
+  };
+  return agent;
+});

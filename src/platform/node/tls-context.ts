@@ -1,0 +1,65 @@
+import type { ConnectionOptions, SecureContext } from 'node:tls';
+import { load } from './load.js';
+
+const MAX_CONTEXTS = 64;
+
+export const CONTEXT_OPTIONS = [
+  'allowPartialTrustChain',
+  'ca',
+  'cert',
+  'ciphers',
+  'clientCertEngine',
+  'crl',
+  'dhparam',
+  'ecdhCurve',
+  'honorCipherOrder',
+  'key',
+  'maxVersion',
+  'minVersion',
+  'passphrase',
+  'pfx',
+  'privateKeyEngine',
+  'privateKeyIdentifier',
+  'secureOptions',
+  'secureProtocol',
+  'sessionIdContext',
+  'sessionTimeout',
+  'sigalgs',
+  'ticketKeys',
+] as const;
+
+const contexts = new Map<string, SecureContext>();
+const identities = new WeakMap<object, number>();
+let lastIdentity = 0;
+
+/** Equal for equal values: bytes and lists by their content, other objects by identity. */
+export function fingerprint(value: unknown): string {
+  if (value === undefined) return '';
+  if (Array.isArray(value)) return `[${value.map(fingerprint).join('\0')}]`;
+  if (Buffer.isBuffer(value)) return value.toString('latin1');
+  if (Object(value) !== value) return String(value);
+  if (!identities.has(value as object)) identities.set(value as object, ++lastIdentity);
+  return `#${identities.get(value as object)}`;
+}
+
+/**
+ * What Node leaves out of a socket's pool name. Without it a request that pins a certificate or a
+ * resolver could be given a socket that was opened with neither.
+ */
+export function connectionKey(options: ConnectionOptions, secure: boolean): string {
+  if (!secure) return fingerprint(options.lookup);
+  const { lookup, checkServerIdentity, secureContext, key, pfx } = options;
+  return fingerprint([lookup, checkServerIdentity, secureContext, Array.isArray(key) && key, pfx]);
+}
+
+export function withSharedContext<Options extends ConnectionOptions>(options: Options): Options {
+  if (options.secureContext) return options;
+  const key = fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));
+  let secureContext = contexts.get(key);
+  if (!secureContext) {
+    secureContext = load('node:tls').createSecureContext(options);
+    if (contexts.size >= MAX_CONTEXTS) contexts.delete(contexts.keys().next().value!);
+    contexts.set(key, secureContext);
+  }
+  return { ...options, secureContext };
+}

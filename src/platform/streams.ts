@@ -1,0 +1,1 @@
+export { Buffer, Duplex, EventEmitter, nextTick, Readable } from './node/streams.js';

@@ -1,0 +1,98 @@
+import { aborted } from '../core/errors.js';
+import { getHeader } from '../core/headers.js';
+import { onAbort } from '../core/signal.js';
+import { sleep } from '../core/sleep.js';
+import type { RequestProxy } from '../core/types.js';
+import { HyperquextError, isNetworkFailure } from '../platform/error.js';
+import { Buffer } from '../platform/index.js';
+import { parseEvents, type EventStreamState, type ServerSentEvent } from './event-parser.js';
+import { headOf, MAX_LINE_BYTES, reading, type ByteSource } from './source.js';
+
+export interface SseOptions {
+  /** Default: 16 MiB. */
+  maxEventBytes?: number;
+  /** Where to go on from. */
+  lastEventId?: string;
+  /** Milliseconds before reconnecting, until the server sets another time. Default: 1000. */
+  retryDelay?: number;
+  /** How many reconnections in a row may go unanswered before the failure is thrown. Default: 10. */
+  maxRetries?: number;
+  /** Aborting it ends the loop with an `AbortError`, also between connections. */
+  signal?: AbortSignal;
+}
+
+/**
+ * Makes the request for one connection. The headers are set on it for you, unless it has been sent
+ * by then: an async function must pass them on itself.
+ */
+export type EventStreamOpener = (headers: Record<string, string>) => RequestProxy | Promise<RequestProxy>;
+
+type Events = AsyncGenerator<ServerSentEvent, void, undefined>;
+
+/**
+ * Server-sent events. Given a function, it reconnects with Last-Event-ID until the server answers 204.
+ * @example for await (const { data } of sse(() => hyperquext.post(url, { json }))) console.log(data);
+ */
+export function sse(source: ByteSource | EventStreamOpener, options: SseOptions = {}): Events {
+  const state = { lastEventId: options.lastEventId ?? '', retryDelay: options.retryDelay ?? 1000 };
+  return typeof source === 'function'
+    ? reconnecting(source, state, options)
+    : eventsOf(source, state, options);
+}
+
+function eventsOf(
+  source: ByteSource,
+  state: EventStreamState,
+  { maxEventBytes, signal }: SseOptions,
+): Events {
+  return reading(source, async function* (chunks) {
+    const request = source as Partial<RequestProxy>;
+    if (signal?.aborted) throw aborted(signal.reason);
+    const stopListening = signal && onAbort(signal, () => request.destroy?.(aborted(signal.reason)));
+    try {
+      await request.whenResponse?.();
+      checkHead(source);
+      yield* parseEvents(chunks, state, maxEventBytes ?? MAX_LINE_BYTES);
+    } finally {
+      stopListening?.();
+    }
+  });
+}
+
+/** An error page holds no events, and must not pass for a stream that had none. */
+function checkHead(source: ByteSource): void {
+  const { statusCode, headers } = headOf(source);
+  if (!statusCode || statusCode === 204) return;
+  const type = headers?.['content-type'] ?? 'no content type';
+  if (statusCode < 300 && !/html|json|xml/i.test(type)) return;
+  const message = `the response is not an event stream (status ${statusCode}, ${type})`;
+  throw Object.assign(new HyperquextError(statusCode < 300 ? 'EPARSE' : 'EHTTPSTATUS', message), {
+    statusCode,
+  });
+}
+
+async function* reconnecting(open: EventStreamOpener, state: EventStreamState, options: SseOptions): Events {
+  const { maxRetries = 10, signal } = options;
+  for (let unanswered = 0; ;) {
+    const headers: Record<string, string> = { Accept: 'text/event-stream' };
+    // A header is bytes, and this one is UTF-8.
+    if (state.lastEventId) headers['Last-Event-ID'] = Buffer.from(state.lastEventId).toString('latin1');
+    const opened = open(headers);
+    // Waiting for a request that is already there would let a browser send it first.
+    const request = opened instanceof Promise ? await opened : opened;
+    for (const [name, value] of Object.entries(headers)) {
+      const given = getHeader(request.reqopts.headers, name);
+      if (name === 'Accept' ? !given && !(opened instanceof Promise) : given !== value)
+        request.setHeader(name, value);
+    }
+
+    try {
+      yield* eventsOf(request, state, options);
+    } catch (error) {
+      if (!isNetworkFailure(error) || (!request.res && unanswered++ >= maxRetries)) throw error;
+    }
+    if (request.res?.statusCode === 204) return;
+    if (request.res) unanswered = 0;
+    await sleep(state.retryDelay, signal);
+  }
+}
