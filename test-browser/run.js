@@ -1,0 +1,101 @@
+// Runs test/portable/ and the browser-only specs in each browser, on each transport.
+// Arguments narrow it down: node test-browser/run.js [chromium|firefox] [fetch|xhr] [--grep=TEXT]
+import { readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import http2 from 'node:http2';
+import { once } from 'node:events';
+import { findFirefox, launchChromium, launchFirefox } from '../scripts/browsers.js';
+import { certificates } from '../test/support/certificates.js';
+import { startScriptedServer } from '../test/support/scripted-server.js';
+
+const args = process.argv.slice(2);
+const chosen = (...names) =>
+  names.some((name) => args.includes(name)) ? names.filter((name) => args.includes(name)) : names;
+const grep = args.find((arg) => arg.startsWith('--grep='))?.slice(7);
+
+const specs = ['test/portable', 'test-browser'].flatMap((folder) =>
+  readdirSync(folder)
+    .filter((name) => name.endsWith('.spec.js'))
+    .map((name) => `/${folder}/${name}`),
+);
+const imports = { chai: '/node_modules/chai/index.js' };
+for (const entry of ['', '/client', '/decorators', '/decorquest', '/streams'])
+  imports[`hyperquext${entry}`] = '/dist/hyperquext.full.min.js';
+
+const PAGE = `<!doctype html><meta charset="utf-8"><title>hyperquext</title>
+<script type="importmap">${JSON.stringify({ imports })}</script>
+<script src="/node_modules/mocha/mocha.js"></script>`;
+
+async function serveFile(req, res) {
+  const { pathname } = new URL(req.url, 'http://localhost');
+  if (pathname === '/') return res.setHeader('content-type', 'text/html').end(PAGE);
+  const source = await readFile(`.${pathname}`).catch(() => undefined);
+  res.writeHead(source ? 200 : 404, { 'content-type': 'text/javascript; charset=utf-8' }).end(source);
+}
+
+/** Answers with what it has received so far when asked by GET, so a spec can watch an upload arrive. */
+async function startHttp2Server() {
+  let received = '';
+  const server = http2.createSecureServer(certificates().server, (req, res) => {
+    const answer = () =>
+      res.writeHead(200, { 'access-control-allow-origin': '*', 'cache-control': 'no-store' }).end(received);
+    if (req.method !== 'POST') return answer();
+    received = '';
+    req.on('data', (chunk) => (received += chunk)).on('end', answer);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server;
+}
+
+async function runInPage({ environment, files, only }) {
+  globalThis.testEnvironment = environment;
+  globalThis.mocha.setup({
+    ui: 'bdd',
+    timeout: 15_000,
+    reporter: class {},
+    forbidPending: true,
+    forbidOnly: true,
+    grep: only,
+  });
+  for (const file of files) await import(file);
+  const result = { passed: 0, failures: [] };
+  await new Promise((resolve) => {
+    globalThis.mocha
+      .run(resolve)
+      .on('pass', () => result.passed++)
+      .on('fail', (test, error) =>
+        result.failures.push(`${test.fullTitle()}\n    ${error.message.split('\n')[0]}`),
+      );
+  });
+  return result;
+}
+
+const server = await startScriptedServer(serveFile);
+const http2Server = await startHttp2Server();
+const { origin, otherOrigin } = server;
+const http2Origin = `https://127.0.0.1:${http2Server.address().port}`;
+let failed = false;
+
+for (const runtime of chosen('chromium', 'firefox')) {
+  if (runtime === 'firefox' && !findFirefox()) {
+    console.log('firefox: NOT RUN, none found (set FIREFOX_PATH, or put firefox on PATH)');
+    failed ||= Boolean(process.env.REQUIRE_FIREFOX);
+    continue;
+  }
+  const browser = await (runtime === 'firefox' ? launchFirefox() : launchChromium());
+  for (const transport of chosen('fetch', 'xhr')) {
+    const page = await browser.newPage({ ignoreHTTPSErrors: true });
+    await page.goto(origin);
+    const environment = { origin, otherOrigin, http2Origin, runtime, transport, options: { transport } };
+    const { passed, failures } = await page.evaluate(runInPage, { environment, files: specs, only: grep });
+    for (const failure of failures) console.log(`  FAILED ${failure}`);
+    console.log(`${runtime}-${transport}: ${passed} passed, ${failures.length} failed`);
+    failed ||= failures.length > 0 || passed === 0;
+    await page.context().close();
+  }
+  await browser.close();
+}
+
+server.close();
+http2Server.close();
+process.exitCode = failed ? 1 : 0;

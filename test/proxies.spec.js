@@ -1,0 +1,226 @@
+import http from 'node:http';
+import { inspect } from 'node:util';
+import { assert } from 'chai';
+import hyperquext from 'hyperquext';
+import { createClient } from 'hyperquext/client';
+import { disableGlobalAgent, proxyquest, request, tunnelquest } from 'hyperquext/decorquest';
+import { eventually, failure, outcome, sleep, transport, via } from './portable/support.js';
+import { certificates } from './support/certificates.js';
+import { httpProxy, socksProxy } from './support/proxies.js';
+import {
+  afterTest,
+  closedPort,
+  lookup,
+  scratchFolder,
+  serve,
+  serveRaw,
+  serveTls,
+} from './support/servers.js';
+
+const basequest = tunnelquest(proxyquest(via().basequest ?? disableGlobalAgent(request)));
+const get = (url, options) => hyperquext(url, { basequest, ca: certificates().server.cert, ...options });
+const describeRequest = (req, res) =>
+  res.end(JSON.stringify({ url: req.url, servername: req.socket.servername, ...req.headers }));
+const withLogin = (url) => url.replace('//', '//me:p%40ss@');
+const LOGIN = `Basic ${btoa('me:p@ss')}`;
+
+describe('proxies', () => {
+  for (const secure of [false, true]) {
+    describe(secure ? 'over https' : 'over http', () => {
+      it('are given the whole URL of an http target', async () => {
+        const [proxy, { port }] = [await httpProxy({ secure }), await serve(describeRequest)];
+        const url = `http://target.test:${port}/a?b=%2f`;
+        assert.include(await get(url, { proxy: withLogin(proxy.url) }).json(), {
+          url: '/a?b=%2f',
+          host: `target.test:${port}`,
+        });
+        assert.deepEqual([proxy.seen[0].url, proxy.seen[0].headers['proxy-authorization']], [url, LOGIN]);
+      });
+
+      it('tunnel to an https target, and each party sees only its own credentials', async () => {
+        const [proxy, { port }] = [await httpProxy({ secure }), await serveTls(describeRequest)];
+        const url = `https://target.test:${port}/`;
+        for (const options of [
+          { proxy: withLogin(proxy.url), headers: { cookie: 'c=1' } },
+          { proxy: proxy.url, headers: { cookie: 'c=1', 'Proxy-Authorization': LOGIN } },
+        ]) {
+          const got = await get(url, { auth: 'a:b', ...options }).json();
+          assert.include(got, { authorization: 'Basic YTpi', cookie: 'c=1', servername: 'target.test' });
+          assert.notProperty(got, 'proxy-authorization');
+          const { method, headers } = proxy.seen.at(-1);
+          assert.deepEqual(
+            [method, headers],
+            [
+              'CONNECT',
+              { host: `target.test:${port}`, connection: 'keep-alive', 'proxy-authorization': LOGIN },
+            ],
+          );
+        }
+        await eventually(() => proxy.sockets.size === 0);
+      });
+    });
+  }
+
+  it("leave TLS to be checked against the target with the caller's ca", async () => {
+    const [proxy, { port }] = [await httpProxy(), await serveTls(describeRequest)];
+    await failure(
+      get(`https://target.test:${port}`, { proxy: proxy.url, ca: undefined }),
+      'DEPTH_ZERO_SELF_SIGNED_CERT',
+    );
+    // The certificate is good for the proxy's address, which must not count.
+    for (const host of ['other.test', '127.0.0.9', '[::1]'])
+      await failure(get(`https://${host}:${port}`, { proxy: proxy.url }), 'ERR_TLS_CERT_ALTNAME_INVALID');
+    assert.equal(proxy.seen.at(-1).url, `[::1]:${port}`);
+  });
+
+  it('have their tunnels reused under keepAlive, for the same credentials only', async () => {
+    const [proxy, { port }] = [await httpProxy(), await serveTls(describeRequest)];
+    for (const address of [proxy.url, proxy.url, proxy.url, withLogin(proxy.url)]) {
+      await get(`https://target.test:${port}`, { proxy: address, keepAlive: true }).json();
+      await sleep(5);
+    }
+    assert.lengthOf(proxy.seen, 2);
+  });
+
+  for (const [scheme, status] of [
+    ['https', 403],
+    ['https', 407],
+    ['http', 407],
+  ]) {
+    it(`that refuse ${scheme} with ${status} give an error, not a response`, async () => {
+      const proxy = await httpProxy({ refuse: status });
+      const { events, error } = await outcome(
+        get(`${scheme}://target.test/`, { proxy: withLogin(proxy.url) }),
+      );
+      assert.deepEqual([events, error.code, error.statusCode], [['error', 'close'], 'EPROXY', status]);
+      assert.include(error.message, String(status));
+      assert.notMatch(inspect(error), /p(@|%40)ss/);
+    });
+  }
+
+  for (const scheme of ['http', 'socks5h']) {
+    it(`that stay silent are reached by the connect timeout and by abort (${scheme})`, async () => {
+      const silent = await serveRaw((socket) => socket.resume());
+      const proxy = `${scheme}://127.0.0.1:${silent.port}`;
+      assert.equal(
+        (await failure(get('https://target.test/', { proxy, timeout: { connect: 100 } }), 'ETIMEDOUT')).phase,
+        'connect',
+      );
+      await eventually(() => silent.sockets.size === 0);
+      const req = get('https://target.test/', { proxy });
+      await eventually(() => silent.sockets.size === 1);
+      req.abort();
+      await eventually(() => silent.sockets.size === 0);
+    });
+  }
+
+  it('that are down, or are none, give one error', async () => {
+    await failure(get('https://target.test/', { proxy: `127.0.0.1:${await closedPort()}` }), 'ECONNREFUSED');
+    await failure(get('https://target.test/', { proxy: 'ftp://127.0.0.1' }), 'EUNSUPPORTED');
+    assert.notInclude(
+      inspect(await failure(get('http://target.test/', { proxy: 'http://me:s3cret@[' }), 'EINVAL')),
+      's3cret',
+    );
+  });
+
+  it('speak SOCKS5, resolving the name here or, with socks5h, there', async () => {
+    const proxy = await socksProxy();
+    for (const [scheme, { port }] of [
+      ['http', await serve(describeRequest)],
+      ['https', await serveTls(describeRequest)],
+    ]) {
+      for (const socks of ['socks5', 'socks5h']) {
+        const got = await get(`${scheme}://target.test:${port}/x`, {
+          proxy: withLogin(`${socks}://127.0.0.1:${proxy.port}`),
+          lookup,
+        }).json();
+        assert.deepEqual([got.url, got['proxy-authorization']], ['/x', undefined]);
+      }
+    }
+    assert.deepEqual(proxy.seen, ['127.0.0.1', 'target.test', '127.0.0.1', 'target.test']);
+    const error = await failure(
+      get('http://target.test/', { proxy: `socks5h://me:s3cret@127.0.0.1:${proxy.port}` }),
+      'EPROXY',
+    );
+    assert.notInclude(inspect(error, { depth: 9 }), 's3cret');
+  });
+
+  describe('from the environment', () => {
+    function setEnvironment(variables) {
+      Object.assign(process.env, variables);
+      afterTest(() => Object.keys(variables).forEach((name) => delete process.env[name]));
+    }
+    const client = (options) =>
+      createClient(via({ lookup, ca: certificates().server.cert, retry: false, ...options }));
+
+    it('are chosen again when a redirect changes the scheme', async () => {
+      const [plain, secure, target] = [await httpProxy(), await httpProxy(), await serveTls(describeRequest)];
+      const start = await serve((req, res) =>
+        res.writeHead(302, { location: `https://target.test:${target.port}/` }).end(),
+      );
+      setEnvironment({ http_proxy: plain.url, ALL_PROXY: secure.url });
+      await client()(`http://target.test:${start.port}/`).json();
+      assert.deepEqual(
+        [plain, secure].map(({ seen }) => seen.map(({ method }) => method)),
+        [['GET'], ['CONNECT']],
+      );
+    });
+
+    it('are passed over for loopback, on `proxy: false`, and by NO_PROXY', async () => {
+      const [proxy, { port }] = [await httpProxy(), await serve(describeRequest)];
+      setEnvironment({
+        HTTP_PROXY: proxy.url,
+        NO_PROXY: `.Example.com, *.wild.test bare.test,port.test:${port},wrong.test:1`,
+      });
+      const direct = [
+        'localhost',
+        '127.0.0.1',
+        'example.com',
+        'a.b.EXAMPLE.com',
+        'a.b.wild.test',
+        'x.bare.test',
+        'port.test',
+      ];
+      const proxied = ['notexample.com', 'example.com.test', 'wrong.test'];
+      for (const host of [...direct, ...proxied]) await client()(`http://${host}:${port}/`).json();
+      await client({ proxy: false })(`http://target.test:${port}/`).json();
+      assert.deepEqual(
+        proxy.seen.map(({ url }) => new URL(url).hostname),
+        proxied,
+      );
+    });
+
+    it('are passed over for an address range in NO_PROXY', async () => {
+      setEnvironment({ http_proxy: 'http://proxy.test:1', no_proxy: '192.0.2.128/25,2001:db8::/32' });
+      const routes = [];
+      // Notes where the hop would go, and sends nothing.
+      const noting = ({ hostname }) => assert.fail(String(routes.push(hostname)));
+      for (const host of ['192.0.2.200', '192.0.2.1', '[2001:db8::5]', '[2001:db9::5]'])
+        await failure(client({ basequest: noting })(`http://${host}/`));
+      assert.deepEqual(routes, ['192.0.2.200', 'proxy.test', '2001:db8::5', 'proxy.test']);
+    });
+  });
+});
+
+describe('a redirect to another origin', () => {
+  if (transport === 'http') {
+    it('leaves an agent that is for the other scheme', async () => {
+      const target = await serveTls(describeRequest);
+      const { url } = await serve((req, res) => res.writeHead(301, { location: target.url }).end());
+      assert.equal(
+        (await createClient()(url, { agent: new http.Agent(), ca: certificates().server.cert }).json()).url,
+        '/',
+      );
+    });
+  }
+
+  it('leaves socketPath behind', async () => {
+    const target = await serve(describeRequest);
+    const socketPath = `${await scratchFolder()}/socket`;
+    const local = http
+      .createServer((req, res) => res.writeHead(302, { location: `${target.url}/out` }).end())
+      .listen(socketPath);
+    afterTest(() => local.close().closeAllConnections());
+    assert.equal((await createClient(via())('http://localhost/', { socketPath }).json()).url, '/out');
+  });
+});
