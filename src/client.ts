@@ -4,11 +4,15 @@ import { fromStack, stackOf } from './core/intercept.js';
 import type { RequestOptions } from './core/options.js';
 import type { Hyperquext, RequestFunction } from './core/types.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
+import { cache } from './decorators/cache/index.js';
+import type { CacheOptions } from './decorators/cache/options.js';
 import { cookies } from './decorators/cookies.js';
 import { decompress, type DecompressOptions } from './decorators/decompress.js';
 import { followRedirects, type FollowRedirectsOptions } from './decorators/follow-redirects.js';
 import { httpErrors, type HttpErrorsOptions } from './decorators/http-errors.js';
+import { metaRefresh, type MetaRefreshOptions } from './decorators/meta-refresh.js';
 import { retry, type RetryOptions } from './decorators/retry.js';
+import { throttle, type ThrottleOptions } from './decorators/throttle.js';
 import { jarFinder, type CookieOptions } from './decorquest/cookie-jar.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
 import { environmentProxy } from './decorquest/environment-proxy.js';
@@ -17,7 +21,17 @@ import { isUserAgent } from './platform/index.js';
 import type { Basequest } from './platform/types.js';
 
 /** Outermost first. */
-const STAGES = [attachBodyToResponse, httpErrors, followRedirects, decompress, retry, cookies];
+const STAGES = [
+  attachBodyToResponse,
+  httpErrors,
+  followRedirects,
+  metaRefresh,
+  decompress,
+  retry,
+  cookies,
+  cache,
+  throttle,
+];
 
 const CONNECT_TIMEOUT = 30_000;
 
@@ -27,7 +41,10 @@ export interface ClientOptions
     FollowRedirectsOptions,
     DecompressOptions,
     RetryOptions,
+    MetaRefreshOptions,
     CookieOptions,
+    CacheOptions,
+    ThrottleOptions,
     ProxyOptions {}
 
 export type ClientDefaults<Extra = object> = RequestOptions &
@@ -50,7 +67,7 @@ export interface Client<Extra = object> extends Hyperquext<ClientOptions & Extra
 export function createClient(defaults: ClientDefaults = {}): Client {
   const bare = createBareClient(withProxies(defaultBasequest));
   const stacked = STAGES.reduceRight<Hyperquext>((inner, stage) => stage(inner), bare);
-  return clientOf(stacked, merge({ keepAlive: true }, defaults), jarFinder());
+  return clientOf(stacked, merge({ keepAlive: true, metaRefresh: false }, defaults), jarFinder());
 }
 
 function clientOf(

@@ -1,6 +1,7 @@
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge } from '../platform/error.js';
 import { Buffer, type Readable } from '../platform/index.js';
 import { aborted, ignore, invalid, nameRequest, withHidden } from './errors.js';
+import type { ParsedOptions } from './options.js';
 import { toBytes } from './recording.js';
 import type { ProxyStream } from './request-proxy.js';
 import { checkAnnouncedSize } from './response.js';
@@ -77,27 +78,43 @@ export function endUntouchedUpload(stream: ProxyStream): void {
 }
 
 export async function collectText(stream: ProxyStream): Promise<string> {
-  const bytes = await collectBytes(stream);
-  try {
-    return decodeText(bytes, stream.res!.headers['content-type'], stream.reqopts.charset);
-  } catch (error) {
-    throw nameRequest(error as Error, stream.reqopts);
-  }
+  return textOf(await collectBytes(stream), stream.res!, stream.reqopts);
 }
 
 export async function collectJson<Output>(
   stream: ProxyStream,
   schema?: StandardSchema<Output>,
 ): Promise<Output> {
-  const text = await collectText(stream);
+  return parseJson(
+    textOf(await collectBytes(stream), stream.res!, stream.reqopts),
+    stream.res!,
+    stream.reqopts,
+    schema,
+  );
+}
+
+export function textOf(bytes: Uint8Array, { headers }: HyperquextResponse, options: ParsedOptions): string {
+  try {
+    return decodeText(bytes, headers['content-type'], options.charset);
+  } catch (error) {
+    throw nameRequest(error as Error, options);
+  }
+}
+
+export async function parseJson<Output>(
+  text: string,
+  response: HyperquextResponse,
+  options: ParsedOptions,
+  schema?: StandardSchema<Output>,
+): Promise<Output> {
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (cause) {
-    const { statusCode, headers } = stream.res!;
+    const { statusCode, headers } = response;
     const found = `status ${statusCode}, ${headers['content-type'] ?? 'no content type'}, ${JSON.stringify(text.slice(0, 80))}`;
     const error = new HyperquextError('EPARSE', `the body is not JSON (${found})`, { cause });
-    throw nameRequest(Object.assign(error, { statusCode }), stream.reqopts);
+    throw nameRequest(Object.assign(error, { statusCode }), options);
   }
   if (!schema) return value as Output;
 
@@ -109,5 +126,5 @@ export async function collectJson<Output>(
     'ESCHEMA',
     `the body does not fit the schema: ${path ? `${path}: ` : ''}${first?.message}`,
   );
-  throw nameRequest(withHidden(error, { issues: result.issues }), stream.reqopts);
+  throw nameRequest(withHidden(error, { issues: result.issues }), options);
 }

@@ -58,6 +58,15 @@ export function contentLength(headers: ResponseHeaders): number | undefined {
   return value && /^\d+$/.test(value) ? Number(value) : undefined;
 }
 
+const HOP_BY_HOP =
+  /^(connection|keep-alive|proxy-(authenticate|authentication-info|authorization|connection)|te|trailer|transfer-encoding|upgrade)$/;
+
+/** Tells, by lower-case name, the headers that concern only the connection they came on. */
+export function connectionHeaders(connection: string | undefined): (name: string) => boolean {
+  const named = connection?.toLowerCase().match(/[^\s,]+/g);
+  return (name) => HOP_BY_HOP.test(name) || Boolean(named?.includes(name));
+}
+
 export function isIdempotent(method: string): boolean {
   return /^(GET|HEAD|PUT|DELETE|OPTIONS|TRACE|QUERY)$/.test(method);
 }

@@ -52,6 +52,11 @@ export function withQuery(uri: string, query: string): string {
   return address + (!address.includes('?') ? '?' : /[?&]$/.test(address) ? '' : '&') + query;
 }
 
+/** A header arrives as one character for each byte, and a URL in it may hold raw ones. */
+export function escapeHeaderBytes(value: string): string {
+  return value.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
 export function invalidUrl(): HyperquextError {
   return new HyperquextError('ERR_INVALID_URL', 'not a valid http or https URL');
 }

@@ -66,8 +66,7 @@ export function createResponse(parts: ResponseParts = {}, replaced?: HyperquextR
 
 function inherit(message: Message, replaced: HyperquextResponse, withHeaders: boolean): void {
   for (const key of Object.keys(replaced)) {
-    // Given a `req`, Node's pipeline and `for await` would abort that in place of this stream.
-    if (!(key in message) && key[0] !== '_' && key !== 'req') message[key as never] = replaced[key as never];
+    if (!(key in message) && key[0] !== '_') message[key as never] = replaced[key as never];
   }
   message.url = replaced.url;
   message.rawHeaders = replaced.rawHeaders ?? message.rawHeaders;

@@ -19,9 +19,9 @@ export const cookies: Decorator<CookieOptions> = <Extra>(inner: RequestFunction<
     const jar = findJar(options.jar);
     const url = cookieUrl(options);
     return jar.getCookieString(url).then(async (stored) => {
-      const response = await next(withCookies(options, stored));
-      // A stored response is no news, and would bring back cookies that have since changed.
-      if (!response.fromCache) await storeCookies(jar, response.headers['set-cookie'], url);
+      // Without `jar`, the stages further in know that the Cookie header is all there is.
+      const response = await next({ ...withCookies(options, stored), jar: undefined });
+      await storeCookies(jar, response.headers['set-cookie'], url);
       return response;
     });
   })(inner);

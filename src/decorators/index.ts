@@ -6,3 +6,8 @@ export { httpErrors, type HttpErrorsOptions } from './http-errors.js';
 export type { RedirectOptions } from './redirect-loop.js';
 export { hyperquextDirect } from './redirector.js';
 export { retry, type RetryOptions } from './retry.js';
+export { metaRefresh, type MetaRefreshOptions } from './meta-refresh.js';
+export { throttle, type ThrottleOptions } from './throttle.js';
+export { cache } from './cache/index.js';
+export type { CacheOptions } from './cache/options.js';
+export type { CacheStore, StoredBody, StoredHead, StoredResponse } from '../platform/cache-store.js';

@@ -1,7 +1,7 @@
 import type { InterceptContext } from '../core/call.js';
 import { notReplayable, withHidden } from '../core/errors.js';
 import type { Next } from '../core/intercept.js';
-import { parseLocation } from '../core/location.js';
+import { escapeHeaderBytes, parseLocation } from '../core/location.js';
 import type { ParsedOptions } from '../core/options.js';
 import type { HyperquextResponse, Redirect } from '../core/types.js';
 import { HyperquextError } from '../platform/error.js';
@@ -29,11 +29,7 @@ export function markHttpRedirect(response: HyperquextResponse): HyperquextRespon
   if (statusCode < 300 || statusCode > 308 || (statusCode > 303 && statusCode < 307)) return response;
   const { location } = response.headers;
   if (!location) return response;
-  // A header arrives as one character for each byte.
-  const escaped = location.replace(
-    /[\x80-\xff]/g,
-    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
+  const escaped = escapeHeaderBytes(location);
   const target = parseLocation(escaped, response.url);
   response.$redirect ??= { statusCode, redirectUri: target && !target.userinfo ? target.href : escaped };
   return response;
@@ -90,7 +86,7 @@ function redirected(options: LoopOptions, { statusCode, redirectUri }: Redirect,
 }
 
 /** The options for a URL that a server has named. What belongs to the old origin stays there. */
-export function movedTo<Options extends ParsedOptions & RedirectOptions>(
+function movedTo<Options extends ParsedOptions & RedirectOptions>(
   options: Options,
   uri: string,
   base: string,

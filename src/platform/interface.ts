@@ -1,3 +1,4 @@
+import type { CacheStore } from './cache-store.js';
 import type { Basequest, ClientRequest } from './types.js';
 
 export type ConnectionStep = 'dns' | 'connect' | 'tls' | 'ready';
@@ -18,6 +19,14 @@ export interface ToughCookieJar {
   setCookieSync(cookie: string, url: string, options: { ignoreError: boolean }): unknown;
 }
 
+export interface HtmlScan {
+  /** The `content` of each `<meta http-equiv="refresh">`. */
+  refreshes: string[];
+  base?: string | undefined;
+  /** Whether the text goes past the head. */
+  inBody: boolean;
+}
+
 /** What the portable code needs from a runtime. `node/` and `browser/` each export all of it. */
 export interface Platform {
   /** Whether the runtime follows redirects, keeps cookies and has an HTTP cache of its own. */
@@ -34,6 +43,9 @@ export interface Platform {
   /** The content codings left to us to undo, by name. */
   contentDecoders(): Map<string, ContentDecoder>;
   createCookieJar(): ToughCookieJar;
+  fileStore(folder: string | undefined, capacity: number): CacheStore;
+  /** Tokenises the start of a page. */
+  scanHtml(html: string): Promise<HtmlScan>;
   environmentVariable(name: string): string | undefined;
   /** Sends a hop through the proxy. */
   sendThroughProxy(send: Basequest, proxy: URL, ...hop: Parameters<Basequest>): ClientRequest;

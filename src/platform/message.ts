@@ -28,6 +28,14 @@ export class Message extends Readable implements MessageHead {
     this.#source = source;
   }
 
+  /**
+   * Node's pipeline and `for await` give a response up through `req.abort()` where they find it,
+   * and by an error otherwise, which would fail a request that has only been left.
+   */
+  get req(): object {
+    return { setHeader() {}, abort: () => this.destroy() };
+  }
+
   finish(): void {
     this.complete = true;
     this.push(null);

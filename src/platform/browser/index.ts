@@ -1,5 +1,5 @@
 import { unsupported } from '../error.js';
-import type { ContentDecoder, Decoder, Implements } from '../interface.js';
+import type { ContentDecoder, Decoder, HtmlScan, Implements } from '../interface.js';
 import type { Basequest } from '../types.js';
 import { FetchRequest } from './fetch-request.js';
 import { XhrRequest } from './xhr-request.js';
@@ -35,6 +35,24 @@ export function contentDecoders(): Map<string, ContentDecoder> {
 
 export function createCookieJar(): never {
   throw unsupported('a cookie jar');
+}
+
+export function fileStore(): never {
+  throw unsupported('a file cache');
+}
+
+export async function scanHtml(html: string): Promise<HtmlScan> {
+  if (!globalThis.DOMParser) throw unsupported('metaRefresh without DOMParser');
+  // Such a document is inert: it runs no script and loads nothing.
+  const page = new DOMParser().parseFromString(html, 'text/html');
+  return {
+    refreshes: Array.from(
+      page.querySelectorAll<HTMLMetaElement>('meta[http-equiv=refresh i]'),
+      (meta) => meta.content,
+    ),
+    base: page.querySelector('base[href]')?.getAttribute('href') ?? undefined,
+    inBody: page.body.hasChildNodes(),
+  };
 }
 
 export function environmentVariable(): undefined {

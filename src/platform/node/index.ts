@@ -1,3 +1,4 @@
+import type { CacheStore } from '../cache-store.js';
 import type { Implements, ToughCookieJar } from '../interface.js';
 import { load } from './load.js';
 
@@ -5,6 +6,7 @@ export type Checked = Implements<typeof import('./index.js')>;
 
 export { expectLongUpload, watchConnection } from './connection.js';
 export { contentDecoders } from './content-decoders.js';
+export { scanHtml } from './html.js';
 export { sendThroughProxy } from './proxy.js';
 export { request } from './request.js';
 export { createDecoder } from './text-decoder.js';
@@ -17,6 +19,15 @@ export function documentUrl(): string | undefined {
 
 export function environmentVariable(name: string): string | undefined {
   return process.env[name];
+}
+
+export function fileStore(folder: string | undefined, capacity: number): CacheStore {
+  const store = import('./file-store.js').then(({ FileStore }) => new FileStore(folder, capacity));
+  return {
+    find: async (url) => (await store).find(url),
+    save: async (url, head, body) => (await store).save(url, head, body),
+    invalidate: async (url) => (await store).invalidate(url),
+  };
 }
 
 export function createCookieJar(): ToughCookieJar {

@@ -1,0 +1,85 @@
+import { asError, ignore } from '../../core/errors.js';
+import type { CacheStore, StoredBody, StoredHead, StoredResponse } from '../../platform/cache-store.js';
+import { closedEarly, HyperquextError } from '../../platform/error.js';
+import { DONE, iterable } from '../../platform/iterate.js';
+import { Timer } from '../../platform/timers.js';
+
+/** A store whose failures and silences are reported, and cost the request nothing else. */
+export class GuardedStore {
+  readonly report: (error: unknown) => undefined;
+  readonly #store: CacheStore;
+  readonly #patience: number;
+
+  constructor(store: CacheStore, patience: number, report: (error: Error) => void) {
+    this.#store = store;
+    this.#patience = patience;
+    this.report = (error) => void report(asError(error));
+  }
+
+  async find(url: string): Promise<StoredResponse[]> {
+    return (await this.#inTime(() => this.#store.find(url)).catch(this.report)) ?? [];
+  }
+
+  open(stored: StoredResponse): Promise<StoredBody | undefined> {
+    return this.#inTime(() => stored.open()).catch(this.report);
+  }
+
+  /** Unlike the others, this one throws. */
+  invalidate(url: string): Promise<void> {
+    return this.#inTime(() => this.#store.invalidate(url));
+  }
+
+  /** Passes the body on while the store takes it too. The slower of the two sets the pace. */
+  async *saving(url: string, head: StoredHead, body: StoredBody['chunks']): AsyncGenerator<Uint8Array> {
+    type Delivery = IteratorResult<Uint8Array> | Promise<never>;
+    let deliver: ((delivery: Delivery) => void) | undefined;
+    let wake = ignore;
+    let storing = true;
+
+    const chunks = iterable<Uint8Array>({
+      next: () =>
+        new Promise((resolve, reject) => {
+          if (!storing) return reject(closedEarly());
+          deliver = resolve;
+          wake();
+        }),
+    });
+    const stop = (error?: unknown): void => {
+      if (storing && error) this.report(error);
+      storing = false;
+      deliver?.(Promise.reject(closedEarly()));
+      deliver = undefined;
+      wake();
+    };
+    const saved = (async () => this.#store.save(url, head, chunks))().then(() => stop(), stop);
+    const offer = async (delivery: Delivery): Promise<void> => {
+      if (storing && !deliver)
+        await this.#inTime(() => new Promise<void>((resolve) => (wake = resolve))).catch(stop);
+      deliver?.(delivery);
+      deliver = undefined;
+    };
+
+    try {
+      for await (const chunk of body) {
+        // Copied, since the reader may change its bytes.
+        if (storing) await offer({ value: new Uint8Array(chunk) });
+        yield chunk;
+      }
+      await offer(DONE);
+      // A request made as soon as this one ends must find the response.
+      if (storing) await this.#inTime(() => saved).catch(stop);
+    } finally {
+      stop();
+    }
+  }
+
+  #inTime<Result>(ask: () => Promise<Result>): Promise<Result> {
+    let timer: Timer;
+    return new Promise<Result>((resolve, reject) => {
+      timer = new Timer(this.#patience, () =>
+        reject(new HyperquextError('ECACHE', 'the store did not answer within cacheTimeout')),
+      );
+      Promise.resolve(ask()).then(resolve, reject);
+    }).finally(() => timer.stop());
+  }
+}

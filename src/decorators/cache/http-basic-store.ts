@@ -1,0 +1,62 @@
+import { createResponse } from '../../core/response.js';
+import type { CacheStore, StoredHead } from '../../platform/cache-store.js';
+import { iterate, type EventStream } from '../../platform/iterate.js';
+import { gather, inMemory } from './gather.js';
+import type { HttpBasicCache } from './options.js';
+import { isCredential } from './variants.js';
+
+// Such a cache may keep only the fields that http-basic documents, so the digest goes among the headers.
+const DIGEST_HEADER = 'x-hyperquext-asker';
+
+type Cached = Pick<StoredHead, 'statusCode' | 'headers' | 'requestHeaders' | 'requestTimestamp'> &
+  Partial<StoredHead> & { body: EventStream };
+
+/** Such a cache holds one response for each URL. */
+export function httpBasicStore(cache: HttpBasicCache, maxBodySize: number): CacheStore {
+  return {
+    async find(url) {
+      const [cached, body] = await new Promise<[Cached?, AsyncIterable<Uint8Array>?]>((resolve, reject) => {
+        cache.getResponse(url, (error, found) =>
+          error ? reject(error) : resolve(found ? [found as Cached, iterate((found as Cached).body)] : []),
+        );
+      });
+      const bytes = body && (await gather(body, maxBodySize));
+      if (!cached || !bytes) return [];
+      const { [DIGEST_HEADER]: credentials = '', ...requestHeaders } = cached.requestHeaders ?? {};
+      // http-basic itself stores credentials in clear, and such a response is somebody's own.
+      if (Object.keys(requestHeaders).some((name) => isCredential(name.toLowerCase()))) return [];
+      const {
+        statusCode,
+        statusMessage = '',
+        headers,
+        requestTimestamp,
+        responseTimestamp = requestTimestamp,
+      } = cached;
+      const head = {
+        statusCode,
+        statusMessage,
+        headers,
+        requestHeaders,
+        requestTimestamp,
+        responseTimestamp,
+        credentials,
+        variant: '',
+      };
+      return [{ head, open: async () => inMemory(bytes) }];
+    },
+    async save(url, head, body) {
+      // Gathered first, since such a cache cannot be told that a body was cut.
+      const bytes = await gather(body, maxBodySize);
+      if (!bytes) return;
+      const requestHeaders = {
+        ...head.requestHeaders,
+        ...(head.credentials && { [DIGEST_HEADER]: head.credentials }),
+      };
+      cache.setResponse(url, { ...head, requestHeaders, body: createResponse({ body: bytes }) });
+    },
+    invalidate: (url) =>
+      new Promise((resolve, reject) =>
+        cache.invalidateResponse(url, (error) => (error ? reject(error) : resolve())),
+      ),
+  };
+}

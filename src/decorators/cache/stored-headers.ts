@@ -1,0 +1,26 @@
+import { connectionHeaders } from '../../core/headers.js';
+import type { HyperquextResponse } from '../../core/types.js';
+import type { ResponseHeaders } from '../../platform/types.js';
+
+/** The headers to store. A cookie is a credential, and is left out. */
+export function storableHeaders({
+  headers,
+  rawHeaders,
+}: Pick<HyperquextResponse, 'headers' | 'rawHeaders'>): ResponseHeaders {
+  const isHopByHop = connectionHeaders(headers.connection);
+  const kept = Object.entries(headers).filter(([name]) => !isHopByHop(name) && !/^set-cookie2?$/.test(name));
+  // `headers` shows only the first Age, and a second one makes the age unknown.
+  const ages = rawHeaders.filter((_, index) => index % 2 && rawHeaders[index - 1]!.toLowerCase() === 'age');
+  return { ...Object.fromEntries(kept), ...(ages.length > 1 && { age: ages.join() }) } as ResponseHeaders;
+}
+
+/** The stored headers, brought up to date by a 304. Those that describe the stored bytes stay. */
+export function updatedHeaders(stored: ResponseHeaders, notModified: HyperquextResponse): ResponseHeaders {
+  const updated = { ...stored };
+  delete updated.age;
+  delete updated.date;
+  for (const [name, value] of Object.entries(storableHeaders(notModified))) {
+    if (!/^content-(length|encoding)$/.test(name)) updated[name] = value as string;
+  }
+  return updated;
+}

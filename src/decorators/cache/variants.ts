@@ -1,0 +1,67 @@
+// Which stored response belongs to which request: Vary, and who is asking.
+import { getHeader } from '../../core/headers.js';
+import type { ParsedOptions } from '../../core/options.js';
+import type { StoredHead } from '../../platform/cache-store.js';
+import { unsupported } from '../../platform/error.js';
+import { Buffer } from '../../platform/index.js';
+import type { ResponseHeaders } from '../../platform/types.js';
+
+/** Headers that say who is asking. They are never stored, and always have to match. */
+export function isCredential(name: string): boolean {
+  return /auth|cookie|key|password|secret|session|token/.test(name);
+}
+
+export function lowerCaseHeaders({ headers }: ParsedOptions): Record<string, string> {
+  return Object.fromEntries(
+    Object.keys(headers).map((name) => [name.toLowerCase(), getHeader(headers, name)!]),
+  );
+}
+
+export async function sha256(text: string): Promise<string> {
+  if (!crypto.subtle) throw unsupported('hashing outside a secure context');
+  return Buffer.from(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))).toString('hex');
+}
+
+/** All that tells one asker, or one server behind a URL, from another. Empty if there is nothing. */
+export function identityOf(options: ParsedOptions): string {
+  const headers = Object.entries(lowerCaseHeaders(options)).filter(
+    ([name]) => isCredential(name) || name === 'host',
+  );
+  const { cert, pfx } = {
+    ...(options.agent as { options?: ParsedOptions } | undefined)?.options,
+    ...options,
+  };
+  const others = [options.auth, options.socketPath, cert, pfx, options.credentials, options.withCredentials];
+  return headers.length || others.some(Boolean) ? JSON.stringify([headers.sort(), others]) : '';
+}
+
+export function varyNames(headers: ResponseHeaders): string[] {
+  return headers.vary?.toLowerCase().match(/[^\s,]+/g) ?? [];
+}
+
+/** Equal for two requests if a response with these headers answers both. */
+export function selection(headers: ResponseHeaders, requestHeaders: Record<string, string>): string {
+  const values = varyNames(headers)
+    .filter((name) => !isCredential(name))
+    .map((name) => [
+      name,
+      Object.hasOwn(requestHeaders, name) ? normalised(name, String(requestHeaders[name])) : null,
+    ]);
+  return JSON.stringify(values);
+}
+
+function normalised(name: string, value: string): string {
+  const members = value.includes('"') ? [value] : value.split(',').map((member) => member.trim());
+  return /^accept-(language|encoding)$/.test(name)
+    ? members
+        .map((member) => member.toLowerCase())
+        .sort()
+        .join()
+    : members.join();
+}
+
+export function matches({ headers, requestHeaders }: StoredHead, asked: Record<string, string>): boolean {
+  return (
+    !varyNames(headers).includes('*') && selection(headers, requestHeaders) === selection(headers, asked)
+  );
+}

@@ -1,0 +1,46 @@
+import { intercept } from '../core/intercept.js';
+import { checkPace, Pacer, type Pace } from '../core/pacer.js';
+import type { Decorator, RequestFunction } from '../core/types.js';
+import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry-after.js';
+
+export interface ThrottleOptions extends RetryAfterOptions {
+  /**
+   * Limits for each origin, shared by all calls of the decorated function. Default: none.
+   * @example { concurrency: 4, perSecond: 10 }
+   */
+  throttle?: Pace | false;
+}
+
+/** Paces the requests to each origin, and holds one back that answers 429 with Retry-After. */
+export const throttle: Decorator<ThrottleOptions> = <Extra>(inner: RequestFunction<Extra>) => {
+  const pacers = new Map<string, Pacer>();
+
+  function pacerOf(origin: string): Pacer {
+    if (!pacers.has(origin)) pacers.set(origin, new Pacer(() => pacers.delete(origin)));
+    return pacers.get(origin)!;
+  }
+
+  return intercept<ThrottleOptions>((options, next, context) => {
+    const pace = options.throttle;
+    if (!pace) return next(options);
+    checkPace(pace);
+    const pacer = pacerOf(`${options.protocol}//${options.host}`);
+
+    async function send() {
+      try {
+        const response = await next(options);
+        const wait = response.statusCode === 429 && retryAfter(response);
+        if (wait) pacer.holdBack(Math.min(wait, options.maxRetryAfter ?? DEFAULT_MAX_RETRY_AFTER));
+        // A body that has arrived with its head is over for the server, read or not.
+        if (response.complete || response.destroyed) pacer.leave();
+        else response.once('close', () => pacer.leave());
+        return response;
+      } catch (error) {
+        pacer.leave();
+        throw error;
+      }
+    }
+
+    return pacer.tryEnter(pace) ? send() : pacer.enter(pace, context.signal).then(send);
+  })(inner);
+};

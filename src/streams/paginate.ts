@@ -1,0 +1,87 @@
+import { parseJson, textOf } from '../core/collect.js';
+import { nameRequest } from '../core/errors.js';
+import { mergeHeaders } from '../core/headers.js';
+import { escapeHeaderBytes, parseLocation } from '../core/location.js';
+import type { ParsedOptions, RequestOptions } from '../core/options.js';
+import type { HyperquextResponse, RequestFunction, RequestMembers } from '../core/types.js';
+import { HyperquextError } from '../platform/error.js';
+import { findLink } from './link-header.js';
+
+/** A response that has been read whole, so its methods can be called any number of times. */
+export interface Page extends Pick<RequestMembers, 'bytes' | 'text' | 'json'> {
+  url: string;
+  res: HyperquextResponse;
+}
+
+type NextPage = string | URL | null | undefined | false;
+
+export interface PaginateOptions extends RequestOptions {
+  /** Names the next page, relative to this one, or nothing at the end. Default: the Link header's `next`. */
+  next?: (page: Page) => NextPage | Promise<NextPage>;
+  /** Stop after this many pages. */
+  maxPages?: number;
+}
+
+// Named, not just left out, so that a client's defaults do not fill them in again.
+const NO_CREDENTIALS = { authorization: undefined, cookie: undefined, host: undefined };
+
+/**
+ * Yields one page after another. Each is requested only when the loop asks for it.
+ * @example for await (const page of paginate(client, '/issues')) console.log(await page.json());
+ */
+export async function* paginate<Extra>(
+  request: RequestFunction<Extra>,
+  url: string | URL,
+  given?: PaginateOptions & NoInfer<Extra>,
+): AsyncGenerator<Page, void, undefined> {
+  const { next = nextByLink, maxPages = Infinity, ...options } = (given ?? {}) as PaginateOptions;
+  const send = request as RequestFunction;
+  const seen = new Set<string>();
+  let home: ParsedOptions | undefined;
+  let [uri, pageOptions]: [string, RequestOptions] = [String(url), options];
+
+  while (seen.size < maxPages) {
+    const req = send(uri, pageOptions);
+    const bytes = await req.bytes();
+    const { reqopts, res } = req as typeof req & { res: HyperquextResponse };
+    const fail = (code: string, reason: string): Error =>
+      nameRequest(Object.assign(new HyperquextError(code, reason), { statusCode: res.statusCode }), reqopts);
+    if (res.statusCode >= 300)
+      throw fail('EHTTPSTATUS', `the server answered ${res.statusCode} in place of a page`);
+    home ??= reqopts;
+    seen.add(reqopts.href);
+
+    const text = async (): Promise<string> => textOf(bytes, res, reqopts);
+    const page: Page = {
+      url: res.url,
+      res,
+      bytes: async () => bytes,
+      text,
+      json: async (schema) => parseJson(await text(), res, reqopts, schema),
+    };
+    yield page;
+
+    const named = seen.size < maxPages && (await next(page));
+    if (!named) return;
+    const target = parseLocation(String(named), res.url);
+    if (!target) throw fail('EREDIRECT', 'the next page is not an http or https URL');
+    if (seen.has(target.href)) throw fail('ELOOP', 'the next page is one that has been read');
+    uri = target.href;
+    pageOptions =
+      target.protocol === home.protocol && target.host === home.host
+        ? { ...options, query: null, auth: home.auth }
+        : {
+            ...options,
+            query: null,
+            auth: null,
+            socketPath: '',
+            servername: undefined,
+            headers: { ...mergeHeaders({}, options.headers), ...NO_CREDENTIALS },
+          };
+  }
+}
+
+function nextByLink({ res }: Page): string | undefined {
+  const target = findLink(res.headers.link, 'next');
+  return target && escapeHeaderBytes(target);
+}
