@@ -16,7 +16,11 @@ const PORTABLE = {
   client: 'src/client.ts',
   streams: 'src/streams/index.ts',
 };
-const NODE_ONLY = {};
+const NODE_ONLY = {
+  undici: 'src/undici.ts',
+  'reverse-proxy': 'src/server/reverse-proxy.ts',
+  servertest: 'src/server/servertest.ts',
+};
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('src/') && !path.isAbsolute(id);
 const compile = (dir) => typescript({ compilerOptions: { noEmitOnError: true, outDir: dir } });

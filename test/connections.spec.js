@@ -312,7 +312,8 @@ describe('Node streams', () => {
       req.pipe(res);
     });
     const req = hyperquext.post(url, via());
-    await req.whenResponse();
+    // undici holds the head back until the first write.
+    if (transport === 'http') await req.whenResponse();
     for (const word of ['ping', 'pong']) {
       req.write(word);
       assert.equal(String((await once(req, 'data'))[0]), word);

@@ -44,7 +44,7 @@ describe('proxies', () => {
           { proxy: withLogin(proxy.url), headers: { cookie: 'c=1' } },
           { proxy: proxy.url, headers: { cookie: 'c=1', 'Proxy-Authorization': LOGIN } },
         ]) {
-          const got = await get(url, { auth: 'a:b', ...options }).json();
+          const got = await get(url, { auth: 'a:b', keepAlive: false, ...options }).json();
           assert.include(got, { authorization: 'Basic YTpi', cookie: 'c=1', servername: 'target.test' });
           assert.notProperty(got, 'proxy-authorization');
           const { method, headers } = proxy.seen.at(-1);

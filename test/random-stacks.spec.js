@@ -96,6 +96,7 @@ describe('decorators of both styles, stacked at random under faults and aborts',
         via({
           method: upload.length ? 'PUT' : 'GET',
           signal,
+          keepAlive: false,
           timeout: { idle: 150, total: 20_000 },
           ...features,
         }),

@@ -1,0 +1,185 @@
+// A pool of undici Clients, one connection each. undici's own Agent can neither take TLS options
+// for one request nor give up a connection that is still being made.
+import net from 'node:net';
+import type { Client } from 'undici';
+import { cutShort } from '../../error.js';
+import type { ConnectionStep } from '../../interface.js';
+import type { TransportOptions } from '../../types.js';
+import { outlastHangUp, watchSocket } from '../connection.js';
+import { load } from '../load.js';
+import { MAX_HEADER_SIZE } from '../request.js';
+import { CONTEXT_OPTIONS, fingerprint, withSharedContext } from '../tls-context.js';
+import { openTunnel, type Tunnel } from '../tunnel.js';
+
+export type HopOptions = TransportOptions & { tunnel?: Tunnel; payload?: unknown; duplex?: boolean };
+
+/** Streams on one HTTP/2 connection. RFC 9113 advises servers to allow at least this many. */
+const STREAMS = 100;
+
+const CONNECTION_OPTIONS = new Set<string>([
+  ...CONTEXT_OPTIONS,
+  ...'checkServerIdentity secureContext rejectUnauthorized servername minDHSize pskCallback session'.split(
+    ' ',
+  ),
+  ...'socketPath lookup family hints localAddress localPort autoSelectFamily maxHeaderSize tunnel'.split(' '),
+]);
+
+/** Those of the options that shape the connection, if there are any. */
+export function connectionOptions(options: HopOptions): HopOptions | undefined {
+  let found: Record<string, unknown> | undefined;
+  for (const name in options) {
+    if (CONNECTION_OPTIONS.has(name) && options[name as never] !== undefined)
+      (found ??= {})[name] = options[name as never];
+  }
+  return found;
+}
+
+export interface Endpoint {
+  origin: string;
+  /** The caller's Host header, which names the server in TLS. */
+  host: string | undefined;
+  options: HopOptions | undefined;
+  keepAlive: boolean;
+  /** undici makes any other request wait until its HTTP/2 connection is idle. */
+  shareable: boolean;
+}
+
+export class Pool {
+  readonly #http2: boolean;
+  /** The connections that have room for a request. */
+  readonly #available = new Map<string, Connection[]>();
+
+  constructor(http2: boolean) {
+    this.#http2 = http2;
+  }
+
+  acquire(endpoint: Endpoint): Connection {
+    const { origin, options, keepAlive, host, shareable } = endpoint;
+    const { tunnel, ...rest } = options ?? {};
+    let key = this.#http2 && shareable ? `shared ${origin}` : origin;
+    if (options || host)
+      key += ` ${host} ${tunnel?.proxy.href} ${tunnel?.authorization} ${fingerprint(Object.entries(rest))}`;
+    const available = keepAlive ? this.#available.get(key) : undefined;
+    while (available?.length) {
+      const connection = available.at(-1)!;
+      if (!connection.isOpen || ++connection.users === connection.capacity) available.pop();
+      if (connection.isOpen) return connection;
+    }
+    return new Connection(endpoint, this.#http2, keepAlive ? this : undefined, key);
+  }
+
+  offer(connection: Connection): void {
+    const available = this.#available.get(connection.key);
+    if (available) available.push(connection);
+    else this.#available.set(connection.key, [connection]);
+  }
+
+  withdraw(connection: Connection): void {
+    const others = this.#available.get(connection.key)?.filter((other) => other !== connection);
+    if (others?.length) this.#available.set(connection.key, others);
+    else this.#available.delete(connection.key);
+  }
+}
+
+export class Connection {
+  readonly client: Client;
+  readonly key: string;
+  users = 1;
+  capacity = 1;
+  httpVersion = '1.1';
+  socket: net.Socket | undefined;
+  onStep: ((step: ConnectionStep) => void) | undefined;
+  readonly #pool: Pool | undefined;
+  readonly #tunnel: Tunnel | undefined;
+  readonly #streams: number;
+  #ready = false;
+
+  constructor(
+    { origin, options = {}, shareable }: Endpoint,
+    http2: boolean,
+    pool: Pool | undefined,
+    key: string,
+  ) {
+    this.key = key;
+    this.#pool = pool;
+    this.#streams = shareable ? STREAMS : 1;
+    this.#tunnel = options.tunnel;
+    this.client = new (load('undici').Client)(origin, {
+      allowH2: http2,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      maxHeaderSize: options.maxHeaderSize ?? MAX_HEADER_SIZE,
+      connect: ({ hostname, port, protocol, servername }, connected) => {
+        const secure = protocol === 'https:';
+        const endpoint = {
+          ...options,
+          host: hostname,
+          port: Number(port) || (secure ? 443 : 80),
+          path: options.socketPath,
+        };
+        const tls = secure
+          ? {
+              servername: options.servername ?? servername ?? (net.isIP(hostname) ? undefined : hostname),
+              ALPNProtocols: http2 ? ['h2', 'http/1.1'] : ['http/1.1'],
+            }
+          : undefined;
+        this.#connect(endpoint, tls).then(
+          (socket) => connected(null, socket),
+          (error: Error) => connected(error, null),
+        );
+      },
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.#ready && !this.socket!.destroyed;
+  }
+
+  /** `whole` says that the exchange ran to its end. */
+  release(whole: boolean): void {
+    const wasFull = this.users-- === this.capacity;
+    if (this.#pool && this.isOpen && (whole || this.capacity > 1)) {
+      if (wasFull) this.#pool.offer(this);
+    } else if (!this.users) {
+      this.#tunnel?.cancel?.();
+      // undici is still inside the response that it has just finished.
+      if (whole) return void this.client.close();
+      // The socket goes first, or HTTP/2 would end a cut upload as if it were whole.
+      // Without an error on the socket, undici's HTTP/2 session throws as it closes.
+      this.socket?.destroy(cutShort());
+      void this.client.destroy();
+    }
+  }
+
+  async #connect(
+    endpoint: Omit<HopOptions, 'port' | 'path'> & { host: string; port: number },
+    tls: object | undefined,
+  ): Promise<net.Socket> {
+    this.#ready = false;
+    const tunnelled = endpoint.tunnel && (await openTunnel(endpoint.tunnel, endpoint as never));
+    const options = {
+      ...endpoint,
+      ...tls,
+      socket: tunnelled,
+      highWaterMark: 64 * 1024,
+    } as net.TcpNetConnectOpts;
+    this.socket = tunnelled;
+    const socket = (this.socket = tls
+      ? load('node:tls').connect(withSharedContext(options))
+      : (tunnelled ?? net.connect(options)));
+    outlastHangUp(socket.setNoDelay(true));
+    await new Promise<void>((resolve, reject) => {
+      socket.on('error', reject).on('close', () => {
+        this.#pool?.withdraw(this);
+        reject(cutShort());
+      });
+      watchSocket(socket, (step) => (step === 'ready' ? resolve() : this.onStep?.(step)));
+    });
+    this.#ready = true;
+    this.onStep = undefined;
+    this.httpVersion = (socket as { alpnProtocol?: string }).alpnProtocol === 'h2' ? '2.0' : '1.1';
+    this.client.pipelining = this.capacity = this.httpVersion === '2.0' ? this.#streams : 1;
+    if (this.users < this.capacity) this.#pool?.offer(this);
+    return socket;
+  }
+}

@@ -1,0 +1,192 @@
+import type { Socket } from 'node:net';
+import type { Dispatcher } from 'undici';
+import { BaseRequest, originOf, type Written } from '../../base-request.js';
+import { cutShort, unsupported } from '../../error.js';
+import { Message } from '../../message.js';
+import type { IncomingMessage } from '../../types.js';
+import { givenAgent } from '../request.js';
+import { connectionOptions, Pool, type Connection, type HopOptions } from './connections.js';
+import { translate } from './errors.js';
+
+export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
+
+/** A ClientRequest that is its own handler for undici's `dispatch`. */
+export class UndiciRequest extends BaseRequest {
+  reusedSocket: boolean | undefined;
+  readonly #origin: string;
+  readonly #keepAlive: boolean;
+  readonly #dispatcher: Pick<Dispatcher, 'dispatch'>;
+  #connection: Connection | undefined;
+  #abort: (() => void) | undefined;
+  #writes: [Uint8Array | string, Written | undefined][] | undefined;
+  #wakeUpload: (() => void) | undefined;
+  #tunings: ((socket: Socket) => unknown)[] | undefined;
+  #received = 0;
+  writableEnded = false;
+
+  constructor(route: Route, options: HopOptions, onResponse?: (response: IncomingMessage) => void) {
+    super(options, onResponse);
+    this.#origin = originOf(options);
+    this.#keepAlive = options.keepAlive !== false;
+    const shaping = connectionOptions(options);
+    const refused =
+      unhonoured(options) ??
+      (route instanceof Pool ? undefined : shaping && `${Object.keys(shaping)[0]} beside a dispatcher`);
+    if (refused) throw unsupported(refused.replace('tunnel', 'proxy'));
+    if (!(route instanceof Pool)) {
+      this.#dispatcher = route;
+      return;
+    }
+    const connection = (this.#connection = route.acquire({
+      origin: this.#origin,
+      host: this.getHeader('host') as string | undefined,
+      options: shaping,
+      keepAlive: this.#keepAlive,
+      shareable: (this.method === 'GET' || this.method === 'HEAD') && !options.payload && !options.duplex,
+    }));
+    this.#dispatcher = connection.client;
+    this.reusedSocket = connection.isOpen;
+    if (!this.reusedSocket) connection.onStep = (step) => this.emit('connecting', step);
+  }
+
+  override write(chunk: Uint8Array | string, written?: Written): boolean {
+    this.flushHeaders();
+    this.#writes!.push([chunk, written]);
+    this.#wakeUpload?.();
+    return false;
+  }
+
+  /** Starts connecting. undici itself holds the head back until the first write. */
+  override flushHeaders(): void {
+    if (this.#writes) return;
+    this.#writes = [];
+    this.#dispatch(this.#upload());
+  }
+
+  override end(chunk?: Uint8Array | string): void {
+    if (this.writableEnded) return;
+    if (!this.#writes) this.#dispatch(chunk);
+    else if (chunk) this.write(chunk);
+    this.writableEnded = true;
+    this.#wakeUpload?.();
+  }
+
+  override setNoDelay(noDelay?: boolean): void {
+    this.#tune((socket) => socket.setNoDelay(noDelay));
+  }
+
+  override setSocketKeepAlive(enable?: boolean, initialDelay?: number): void {
+    this.#tune((socket) => socket.setKeepAlive(enable, initialDelay));
+  }
+
+  onConnect(abort: () => void): void {
+    if (this.destroyed) return abort();
+    this.#abort = abort;
+    // undici starts a request over when its HTTP/2 session goes away.
+    if (this.message) return void this.destroy(cutShort());
+    if (this.#tunings) for (const tuning of this.#tunings.splice(0)) this.#tune(tuning);
+    if (!this.reusedSocket) this.emit('connecting', 'ready');
+  }
+
+  onHeaders(statusCode: number, raw: Buffer[], resume: () => void, statusMessage?: string): boolean {
+    if (statusCode < 200 || this.destroyed) return true;
+    const rawHeaders: string[] = [];
+    for (const part of raw) {
+      // Over HTTP/2 a repeated header comes as a list of values.
+      if (Array.isArray(part))
+        rawHeaders.push(
+          ...(part as Buffer[]).flatMap((value) => [rawHeaders.at(-1)!, value.toString('latin1')]).slice(1),
+        );
+      else rawHeaders.push(part.toString('latin1'));
+    }
+    const message = new Message(statusCode, statusMessage ?? '', rawHeaders, {
+      // Once the response is whole, `resume` belongs to whoever has the connection next.
+      read: () => this.destroyed || resume(),
+      destroy: () => this.destroy(),
+    });
+    if (this.#connection) message.httpVersion = this.#connection.httpVersion;
+    this.respond(message);
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    this.#received += chunk.length;
+    return this.destroyed || !chunk.length || this.receive(chunk);
+  }
+
+  onComplete(): void {
+    if (this.destroyed) return;
+    const { headers, statusCode } = this.message!;
+    const bodiless = this.method === 'HEAD' || statusCode === 204 || statusCode === 304;
+    // undici takes an HTTP/2 stream that was reset for one that has ended.
+    if (!bodiless && this.#received < Number(headers['content-length'])) return void this.destroy(cutShort());
+    this.#leave(true);
+    this.complete();
+  }
+
+  onError(error: Error & { socket?: { bytesRead?: number } }): void {
+    this.#abort = undefined;
+    this.reusedSocket ??= Boolean(error.socket?.bytesRead);
+    this.destroy(translate(error));
+  }
+
+  protected override cancel(): void {
+    this.#leave(false);
+    this.#abort?.();
+  }
+
+  #leave(whole: boolean): void {
+    this.#connection?.release(whole && (this.writableEnded || !this.#writes));
+    this.#connection = undefined;
+    this.#wakeUpload?.();
+  }
+
+  #tune(tuning: (socket: Socket) => unknown): void {
+    if (!this.#abort) (this.#tunings ??= []).push(tuning);
+    // Under HTTP/2 the socket is shared.
+    else if (this.#connection?.httpVersion === '1.1') tuning(this.#connection.socket!);
+  }
+
+  #dispatch(body: Uint8Array | string | AsyncIterable<Uint8Array | string> | undefined): void {
+    if (this.destroyed) return;
+    this.headersSent = true;
+    const headers: unknown[] = [];
+    for (const [key, [name, value]] of this.fields) {
+      // undici frames the message itself, and refuses to be told how.
+      if (key !== 'transfer-encoding' && key !== 'keep-alive') headers.push(name, value);
+    }
+    const { method, path } = this;
+    const options = {
+      origin: this.#origin,
+      method,
+      path,
+      headers,
+      body,
+      reset: this.#keepAlive ? undefined : true,
+    };
+    this.#dispatcher.dispatch(options as Dispatcher.DispatchOptions, this as Dispatcher.DispatchHandler);
+  }
+
+  async *#upload(): AsyncGenerator<Uint8Array | string> {
+    for (;;) {
+      // Ending here would make a cut upload look whole.
+      if (this.destroyed) throw new Error('the request was destroyed');
+      const [chunk, written] = this.#writes!.shift() ?? [];
+      if (chunk !== undefined) {
+        yield chunk;
+        this.idleNotice?.refresh();
+        written?.();
+        if (!this.#writes!.length) this.emit('drain');
+      } else if (this.writableEnded) return;
+      else await new Promise<void>((resolve) => (this.#wakeUpload = resolve));
+    }
+  }
+}
+
+function unhonoured(options: HopOptions & { proxy?: unknown }): string | undefined {
+  if (options.agent && !options.tunnel && givenAgent(options)) return 'agent';
+  if (options.proxy) return 'proxy without proxyquest and tunnelquest';
+  if (options.createConnection) return 'createConnection';
+  if (options.insecureHTTPParser) return 'insecureHTTPParser';
+  return options.setHost === false ? 'setHost: false' : undefined;
+}

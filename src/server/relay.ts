@@ -1,0 +1,131 @@
+import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
+import { isIP } from 'node:net';
+import type { Readable, Writable } from 'node:stream';
+import { createBareClient } from '../core/bare-client.js';
+import { asError, invalid } from '../core/errors.js';
+import type { RequestOptions, Timeouts } from '../core/options.js';
+import type { RequestFunction, RequestProxy } from '../core/types.js';
+import { defaultBasequest } from '../decorquest/default-basequest.js';
+import { HyperquextError } from '../platform/error.js';
+import { requestHeaders, responseHeaders } from './forwarded-headers.js';
+
+export interface ReverseProxyOptions {
+  /** As the client's option, so a number is the idle timeout. Default: 30 s to connect, 120 s to the head. */
+  timeout?: number | Timeouts;
+  /** Send the backend's own name as Host, in place of the one that the client asked for. */
+  changeOrigin?: boolean;
+  /** Keep the X-Forwarded and Forwarded headers that come in. Set it only behind a proxy of your own. */
+  trustForwarded?: boolean;
+  /** The client that calls the backend, for retries, a cache or TLS options. */
+  request?: RequestFunction;
+}
+
+/** One request on its way through. */
+export interface Passage {
+  req: IncomingMessage;
+  res: ServerResponse;
+  /** Read in place of `req`. */
+  input?: Readable | undefined;
+  /** Written to in place of `res`. */
+  output?: Writable | undefined;
+  /** Asks the backend for this protocol. */
+  upgrade?: string | undefined;
+  fail(status: number, error: Error): void;
+}
+
+const bare = createBareClient(defaultBasequest);
+const DEFAULT_TIMEOUT = { connect: 30_000, response: 120_000 };
+
+/** Answers with the status alone, or cuts the connection if it is too late for that. */
+export function refuse(res: ServerResponse, status: number): void {
+  if (res.headersSent) res.destroy();
+  else
+    res
+      .writeHead(status, STATUS_CODES[status], { 'Content-Type': 'text/plain' })
+      .end(status === 404 ? 'no backend found' : STATUS_CODES[status]);
+}
+
+export function relay(
+  passage: Passage,
+  address: string,
+  settings: ReverseProxyOptions,
+): RequestProxy | undefined {
+  const { req, res, input = req, output = res, fail } = passage;
+  // The client may have left while the route was being found.
+  if (res.destroyed) return undefined;
+  const hasBody = req.headers['transfer-encoding'] !== undefined || Number(req.headers['content-length']) > 0;
+  if (hasBody && input === req && (req.readableDidRead || req.readableEnded)) {
+    return void fail(
+      500,
+      new HyperquextError(
+        'ENOTREPLAYABLE',
+        'the request body has already been read: mount the proxy before any body parser',
+      ),
+    );
+  }
+  // Of a request for a whole URL only the path counts, so it cannot choose the host.
+  const path = req.url![0] === '/' ? req.url! : req.url!.replace(/^https?:\/\/[^/?]*\/?/i, '/');
+  if (path[0] !== '/') return void fail(400, invalid('the request target is not a path'));
+
+  const base = (address.includes('://') ? address : `http://${address}`).replace(/\/$/, '');
+  const sends = hasBody || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
+  const upstream = (settings.request ?? bare)(base + path, optionsFor(passage, base, sends, settings));
+
+  upstream.on('error', (error: Error & { code?: string }) =>
+    fail(error.code === 'ETIMEDOUT' ? 504 : 502, error),
+  );
+  upstream.on('response', (response) => {
+    try {
+      res.writeHead(
+        response.statusCode,
+        response.statusMessage || undefined,
+        responseHeaders(response, output !== res),
+      );
+    } catch (error) {
+      return void upstream.destroy(asError(error));
+    }
+    // Node would keep the head until the first byte of the body, which an event stream may not have yet.
+    if (!response.complete && !response.readableLength) res.flushHeaders();
+    response.pipe(output);
+  });
+  res.on('close', () => {
+    upstream.abort();
+    // What the backend did not want is let go by, so that the client gets to read the answer.
+    if (sends) input.unpipe(upstream).resume();
+  });
+  if (sends) input.pipe(upstream);
+  return upstream;
+}
+
+function optionsFor(
+  { req, input, upgrade }: Passage,
+  base: string,
+  sends: boolean,
+  settings: ReverseProxyOptions,
+): RequestOptions {
+  const { changeOrigin, trustForwarded, timeout = DEFAULT_TIMEOUT } = settings;
+  const headers = requestHeaders(req, { changeOrigin, trustForwarded, filtered: (input ?? req) !== req });
+  const options: RequestOptions = {
+    method: req.method!,
+    headers,
+    timeout,
+    duplex: sends,
+    pathAsIs: true,
+    keepAlive: !upgrade,
+  };
+  if (!sends) options.payload = null;
+  if (base.startsWith('https:') && URL.canParse(base)) {
+    // Node would check the backend's certificate against Host, which the client chooses.
+    const name = new URL(base).hostname;
+    options.servername = name[0] === '[' || isIP(name) ? '' : name;
+  }
+  if (upgrade) Object.assign(headers, { Connection: 'Upgrade', Upgrade: upgrade });
+  // A relay hands on what it is given, whatever the client would do for itself.
+  if (settings.request)
+    Object.assign(
+      options,
+      { followRedirects: false, metaRefresh: false, decompress: false, throwHttpErrors: false, jar: false },
+      upgrade && { cache: false },
+    );
+  return options;
+}

@@ -1,0 +1,49 @@
+import { ServerResponse, type IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { ignore } from '../core/errors.js';
+import type { RequestProxy } from '../core/types.js';
+import { responseHeaders } from './forwarded-headers.js';
+
+/** A response on the socket of an upgrade request, for every answer but a 101. */
+export function responseOn(req: IncomingMessage, socket: Duplex): ServerResponse {
+  const res = new ServerResponse(req);
+  res.shouldKeepAlive = false;
+  res.assignSocket(socket as Socket);
+  // Node's server has let go of the socket, and neither listens for its errors nor passes on its drain.
+  socket
+    .on('error', ignore)
+    .on('drain', () => res.emit('drain'))
+    .on('end', () => res.socket && socket.destroy());
+  return res.on('finish', () => (socket as Socket).destroySoon());
+}
+
+/** If the backend switches protocols, joins its socket to the client's. */
+export function joinOnUpgrade(upstream: RequestProxy, res: ServerResponse, head: Buffer): void {
+  upstream.on('request', (sent) => {
+    sent.on('upgrade', (answer: IncomingMessage, backend: Socket, backendHead: Buffer) => {
+      const client = res.socket!;
+      // Aborting any sooner would destroy the socket that has just been handed over.
+      sent.prependOnceListener('close', () => upstream.abort());
+      res.detachSocket(client);
+
+      const headers = {
+        ...responseHeaders(answer as never, false),
+        Connection: 'Upgrade',
+        Upgrade: answer.headers.upgrade!,
+      };
+      const lines = Object.entries(headers).flatMap(([name, values]) =>
+        [values].flat().map((value) => `${name}: ${value}\r\n`),
+      );
+      client.write(`HTTP/1.1 101 Switching Protocols\r\n${lines.join('')}\r\n`, 'latin1');
+      forward(backend, client, backendHead);
+      forward(client, backend, head);
+    });
+  });
+}
+
+function forward(from: Socket, to: Socket, alreadyRead: Buffer): void {
+  to.setNoDelay(true).write(alreadyRead);
+  from.on('error', ignore).on('close', (failed) => (failed ? to.destroy() : to.destroySoon()));
+  from.pipe(to);
+}
