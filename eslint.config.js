@@ -22,11 +22,11 @@ const restrict = (files, patterns) => ({
 });
 
 export default [
-  { ignores: ['dist', 'api'] },
+  { ignores: ['dist', 'api', '.examples'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ['test*/**'], languageOptions: { globals: globals.mocha } },
-  ...typescript.configs.recommended.map((config) => ({ ...config, files: ['src/**/*.ts'] })),
+  ...typescript.configs.recommended.map((config) => ({ ...config, files: ['**/*.ts'] })),
   {
     files: ['src/**/*.ts'],
     rules: {

@@ -1,7 +1,7 @@
 import { createBareClient } from './core/bare-client.js';
 import { mergeHeaders } from './core/headers.js';
 import { fromStack, stackOf } from './core/intercept.js';
-import type { RequestOptions } from './core/options.js';
+import type { RequestOptions, Timeouts } from './core/options.js';
 import type { Hyperquext, RequestFunction } from './core/types.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
 import { cache } from './decorators/cache/index.js';
@@ -67,7 +67,11 @@ export interface Client<Extra = object> extends Hyperquext<ClientOptions & Extra
 export function createClient(defaults: ClientDefaults = {}): Client {
   const bare = createBareClient(withProxies(defaultBasequest));
   const stacked = STAGES.reduceRight<Hyperquext>((inner, stage) => stage(inner), bare);
-  return clientOf(stacked, merge({ keepAlive: true, metaRefresh: false }, defaults), jarFinder());
+  return clientOf(
+    stacked,
+    merge({ keepAlive: true, metaRefresh: false, timeout: {} }, defaults),
+    jarFinder(),
+  );
 }
 
 function clientOf(
@@ -75,11 +79,12 @@ function clientOf(
   defaults: ClientDefaults,
   findJar: ReturnType<typeof jarFinder>,
 ): Client {
+  const usualTimeouts = withConnectLimit(defaults.timeout);
+
   function withDefaults(given: ClientDefaults | undefined): ClientDefaults {
     const options = merge(defaults, given);
     const { timeout, basequest } = options;
-    const limits = typeof timeout === 'object' ? timeout : { idle: timeout };
-    if (limits?.connect === undefined) options.timeout = { ...limits, connect: CONNECT_TIMEOUT };
+    options.timeout = timeout === defaults.timeout ? usualTimeouts : withConnectLimit(timeout);
     if (options.jar === true && !isUserAgent) options.jar = findJar(true);
     if (basequest) options.basequest = withProxies(basequest);
     return options;
@@ -91,6 +96,11 @@ function clientOf(
     use: (decorator: (inner: RequestFunction) => RequestFunction) =>
       clientOf(decorator(stacked), defaults, findJar),
   }) as Client;
+}
+
+function withConnectLimit(timeout: RequestOptions['timeout']): Timeouts {
+  const limits = typeof timeout === 'object' ? timeout : { idle: timeout };
+  return { ...limits, connect: limits?.connect ?? CONNECT_TIMEOUT };
 }
 
 function merge(defaults: ClientDefaults, given: ClientDefaults | undefined): ClientDefaults {

@@ -198,17 +198,15 @@ describe('a cache object written for http-basic', () => {
         callback(null, entry ? { ...entry, body: Readable.from([entry.body]) } : null);
       },
       setResponse(url, { statusCode, headers, requestHeaders, requestTimestamp, body }) {
-        body
-          .toArray()
-          .then((chunks) =>
-            entries.set(url, {
-              statusCode,
-              headers,
-              requestHeaders,
-              requestTimestamp,
-              body: Buffer.concat(chunks),
-            }),
-          );
+        body.toArray().then((chunks) =>
+          entries.set(url, {
+            statusCode,
+            headers,
+            requestHeaders,
+            requestTimestamp,
+            body: Buffer.concat(chunks),
+          }),
+        );
       },
       invalidateResponse: (url, callback) => callback(entries.delete(url) ? null : new Error('not stored')),
     };

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createReadStream, openAsBlob } from 'node:fs';
@@ -103,6 +104,36 @@ describe('connections', () => {
     assert.equal(
       (await promisify(execFile)(process.execPath, ['-e', program], { timeout: 3500 })).stdout,
       'ok',
+    );
+  });
+
+  it("keep each caller's async context when they are reused", async () => {
+    const { url } = await serve(ok);
+    const storage = new AsyncLocalStorage();
+    for (const request of [hyperquext, hyperquext, createClient()]) {
+      const contextOf = (id) =>
+        storage.run(
+          id,
+          () =>
+            new Promise((resolve) =>
+              request(url, via({ keepAlive: true }), () => resolve(storage.getStore())).resume(),
+            ),
+        );
+      assert.deepEqual(await Promise.all([1, 2, 3].map(contextOf)), [1, 2, 3]);
+      await sleep(10);
+    }
+  });
+
+  it('are not reused after bytes that nobody asked for', async () => {
+    const reply = (body) => `HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\n${body}`;
+    const server = await serveRaw((socket) => socket.on('data', () => socket.write(reply('real'))));
+    await hyperquext(server.url, via({ keepAlive: true })).text();
+    await sleep(10);
+    for (const socket of server.sockets) socket.write(reply('fake'));
+    await sleep(20);
+    assert.deepEqual(
+      [await hyperquext(server.url, via({ keepAlive: true })).text(), server.accepted],
+      ['real', 2],
     );
   });
 

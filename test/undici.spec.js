@@ -18,7 +18,7 @@ import {
 import { certificates } from './support/certificates.js';
 import { afterTest, listen, serveTls } from './support/servers.js';
 
-// The other specs run on this transport too, with TEST_TRANSPORT=undici.
+// The other specs run on this transport too, by `npm run test:undici`.
 describe('the undici transport', () => {
   it("goes through a caller's dispatcher", async () => {
     const agent = new Agent({ connect: { ca: certificates().server.cert }, headersTimeout: 100 });

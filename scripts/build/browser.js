@@ -35,12 +35,15 @@ const BUNDLED = [
   'util-deprecate',
 ];
 
+const licenceOf = (name) => readFileSync(`node_modules/${name}/LICENSE`, 'utf8');
+
+/** A file that is served on its own has to carry the notices itself. */
 export function licenceBanner() {
-  return `/*! hyperquext, MIT. Holds ${BUNDLED.join(', ')}: see THIRD-PARTY-LICENSES.txt in the package's dist/. */`;
+  const holders = new Set(BUNDLED.flatMap((name) => licenceOf(name).match(/^Copyright .*/gm)));
+  const terms = (name) => /^Permission.*SOFTWARE\./ms.exec(licenceOf(name))[0].replace(/\s+/g, ' ');
+  return `/*! hyperquext (MIT) holds ${BUNDLED.join(', ')}.\n${[...holders].join('\n')}\n${terms('stream-browserify')}\ninherits is under the ISC licence: ${terms('inherits')} */`;
 }
 
 function thirdPartyLicences() {
-  return BUNDLED.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`).join(
-    '\n\n',
-  );
+  return BUNDLED.map((name) => `${name}\n\n${licenceOf(name)}`).join('\n\n');
 }

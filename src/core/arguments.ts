@@ -72,17 +72,16 @@ export function readyToSend(options: Checked): ParsedOptions {
     options.query = undefined;
     locate(options);
   }
-  const { timeout, maxBytes } = options;
-  if (timeout || maxBytes !== undefined) {
-    for (const limit of [
-      maxBytes,
-      ...(typeof timeout === 'object' ? Object.values(timeout ?? {}) : [timeout]),
-    ]) {
-      if (limit && !(typeof limit === 'number' && limit > 0))
-        throw invalid('timeout and maxBytes take positive numbers');
-    }
-  }
+  const { timeout } = options;
+  checkLimit(options.maxBytes);
+  if (typeof timeout !== 'object') checkLimit(timeout);
+  else for (const phase in timeout) checkLimit(timeout[phase as keyof typeof timeout]);
   return options;
+}
+
+function checkLimit(limit: unknown): void {
+  if (limit && !(typeof limit === 'number' && limit > 0))
+    throw invalid('timeout and maxBytes take positive numbers');
 }
 
 /** Whether an interceptor has changed options in a way that calls for parsing them again. */

@@ -1,5 +1,4 @@
 import type { Basequest } from '../platform/types.js';
-import { ignore } from './errors.js';
 import { Hop } from './hop.js';
 import { withStack } from './intercept.js';
 import { conclude, requestFunction } from './start.js';
@@ -11,8 +10,8 @@ export function createBareClient(basequest: Basequest): Hyperquext {
   const request = requestFunction((options, stream) => {
     new Hop(options, basequest, stream.call, {
       // A limit puts another stream in the response's place, which must wait for the response.
-      committed: options.maxBytes === undefined ? (sent) => stream.emit('finalRequest', sent) : ignore,
-      resolve: (response, sent) => stream.finalRequest ?? conclude(stream, response, sent),
+      committed: options.maxBytes === undefined ? (sent) => stream.emit('finalRequest', sent) : undefined,
+      resolve: (response, sent) => conclude(stream, response, sent),
       reject: (error) => stream.destroy(error),
     }).send();
   });

@@ -63,8 +63,8 @@ const HOP_BY_HOP =
 
 /** Tells, by lower-case name, the headers that concern only the connection they came on. */
 export function connectionHeaders(connection: string | undefined): (name: string) => boolean {
-  const named = connection?.toLowerCase().match(/[^\s,]+/g);
-  return (name) => HOP_BY_HOP.test(name) || Boolean(named?.includes(name));
+  const named = new Set(connection?.toLowerCase().match(/[^\s,]+/g));
+  return (name) => HOP_BY_HOP.test(name) || named.has(name);
 }
 
 export function isIdempotent(method: string): boolean {

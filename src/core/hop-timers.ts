@@ -18,6 +18,10 @@ export class HopTimers {
     this.start('idle');
   }
 
+  get watchesIdleness(): boolean {
+    return Boolean(this.#limits.idle);
+  }
+
   start(phase: Phase): void {
     const limit = this.#limits[phase];
     if (!limit || this.#response) return;
@@ -35,7 +39,7 @@ export class HopTimers {
   }
 
   stopAll(): void {
-    for (const timer of Object.values(this.#timers)) timer.stop();
+    for (const phase in this.#timers) this.stop(phase as Phase);
   }
 
   active(): void {

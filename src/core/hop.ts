@@ -1,5 +1,6 @@
 import { cutShort, HyperquextError } from '../platform/error.js';
-import { watchConnection } from '../platform/index.js';
+import { afterReading, nextTick, watchConnection } from '../platform/index.js';
+import { iterate } from '../platform/iterate.js';
 import type {
   Basequest,
   ClientRequest,
@@ -14,11 +15,12 @@ import { getHeader, isIdempotent, putHeader } from './headers.js';
 import { HopTimers } from './hop-timers.js';
 import { invalidUrl } from './location.js';
 import type { ParsedOptions, Payload } from './options.js';
+import { deriveResponse } from './response.js';
 import type { HyperquextResponse, Timings } from './types.js';
 import { upload, type Sending, type UploadListener } from './upload.js';
 
 export interface HopListener {
-  /** Called with a request that is sure not to be replaced by one on a new socket. */
+  /** Takes a request that is sure not to be replaced by one on a new socket, in place of `resolve`. */
   committed?(request: ClientRequest): void;
   resolve(response: HyperquextResponse, request: ClientRequest): void;
   /** Also called if the body fails after `resolve`. */
@@ -39,6 +41,8 @@ export class Hop implements UploadListener {
   #timers: HopTimers | undefined;
   #sending: Sending | void = undefined;
   #ownPayload: Payload | undefined;
+  #committed = false;
+  #handingOver = false;
 
   constructor(options: ParsedOptions, basequest: Basequest, call: Call, listener: HopListener) {
     this.#options = options;
@@ -67,7 +71,8 @@ export class Hop implements UploadListener {
     this.#request = request;
     this.#watch(request, given !== undefined);
     call.stream.emit('request', request);
-    if (request.reusedSocket === false || !isIdempotent(options.method)) this.#listener.committed?.(request);
+    this.#committed = Boolean(this.#listener.committed) && request.reusedSocket === false;
+    if (this.#committed) this.#listener.committed!(request);
     if (this.destroyed) return;
 
     // A plugin's proxy may only just have made itself known, and its upload with it.
@@ -118,7 +123,7 @@ export class Hop implements UploadListener {
     if (uploads && this.#call.wantsUploadProgress) {
       request.on('uploadProgress', ({ transferred, total }: Progress) => this.uploading(transferred, total));
     }
-    if (timers) request.on('downloaded', () => timers.active());
+    if (timers?.watchesIdleness) request.on('downloaded', () => timers.active());
   }
 
   #onResponse(response: HyperquextResponse): void {
@@ -127,7 +132,8 @@ export class Hop implements UploadListener {
     response.on('error', (error: Error & { code?: string }) => {
       // Any other error came from outside, by `destroy`, and is not ours to reword.
       if (error instanceof HyperquextError || error.message === 'aborted') nameRequest(error, options);
-      if (!this.destroyed) this.#listener.reject(error);
+      // A response that is on its way to the listener takes its error along.
+      if (!this.destroyed && !this.#handingOver) this.#listener.reject(error);
       this.destroy();
     });
     if (this.destroyed) return void response.destroy();
@@ -147,7 +153,21 @@ export class Hop implements UploadListener {
     });
     // Node aborts the request when a loop over its response is left, which is no failure.
     this.#request!.on('abort', () => response.destroy());
-    this.#listener.resolve(response, this.#request!);
+    if (!this.#committed) this.#handOver(response);
+  }
+
+  #handOver(response: HyperquextResponse): void {
+    const request = this.#request!;
+    let kept = response;
+    // A low-level decorator that listens for data starts the flow before the reader is there.
+    const keepData = (): unknown =>
+      response.readableFlowing && (kept = deriveResponse(response, iterate(response)));
+    if (!keepData() && request.listenerCount('response') > 1) nextTick(keepData);
+    this.#handingOver = true;
+    afterReading(() => {
+      this.#handingOver = false;
+      this.#listener.resolve(kept, request);
+    });
   }
 
   #onError(error: Error & { code?: string }): void {
@@ -192,7 +212,7 @@ export class Hop implements UploadListener {
   destroy(error?: Error): void {
     if (this.destroyed) return;
     this.#release(error);
-    if (error || !this.#response) this.#listener.reject(error ?? aborted());
+    if ((error && !this.#handingOver) || !this.#response) this.#listener.reject(error ?? aborted());
   }
 
   #release(error?: Error): void {

@@ -1,9 +1,9 @@
 import { alreadySent } from '../platform/base-request.js';
 import { closedEarly, HyperquextError } from '../platform/error.js';
-import { Buffer, Duplex, nextTick, type Readable } from '../platform/index.js';
+import { afterReading, Buffer, Duplex, nextTick, type Readable } from '../platform/index.js';
 import { clampDelay } from '../platform/timers.js';
 import type { ClientRequest, HeaderValue } from '../platform/types.js';
-import { Call, CALL } from './call.js';
+import { Call, CALL, callOf } from './call.js';
 import { collectBytes, collectJson, collectText, whenResponse } from './collect.js';
 import { asError, ignore, nameRequest } from './errors.js';
 import { withResponseAsItStands } from './final-request.js';
@@ -238,8 +238,10 @@ export class ProxyStream extends Duplex implements RequestMembers {
       this.onResponse(this.finalRequest.res as HyperquextResponse);
     };
     this.finalRequest = answered ? withResponseAsItStands(request) : request;
-    // The tick lets every plugin see the response first, and comes before any flow they start.
-    if (!answered) request.prependOnceListener('response', () => nextTick(respond));
+    // Where plugins listen too, a tick lets them see the response first, and comes before any flow they start.
+    const wait = (): void =>
+      (request.listenerCount('response') > 1 || !callOf(request) ? nextTick : afterReading)(respond);
+    if (!answered) request.prependOnceListener('response', wait);
     const heard = !this.destroyed && super.emit('finalRequest', this.finalRequest);
     if (answered) respond();
     return heard;

@@ -8,8 +8,10 @@ export class ResponseRelay {
   readonly #response: HyperquextResponse;
   readonly #stream: ProxyStream;
   #pulled = false;
+  #drained = false;
   #relayed = 0;
   #reporting = false;
+  #reported = 0;
 
   constructor(response: HyperquextResponse, stream: ProxyStream) {
     this.#response = response;
@@ -26,24 +28,37 @@ export class ResponseRelay {
     this.reportIfHeard();
     if (!this.#pulled) {
       this.#pulled = true;
-      response.on('data', (chunk: Uint8Array) => {
-        if (!this.#reporting) this.#relayed += chunk.length;
-        if (!this.#stream.push(chunk)) response.pause();
-      });
+      // A body that is all there needs no flow set up for it.
+      this.#drained = hasEnded(response) && response.readableFlowing === null;
+      if (this.#drained) return this.#relay(response.read() as Uint8Array | null);
+      response.on('data', (chunk: Uint8Array) => this.#relay(chunk));
     }
-    response.resume();
+    if (!this.#drained) response.resume();
+  }
+
+  #relay(chunk: Uint8Array | null): void {
+    if (!chunk) return;
+    if (!this.#reporting) this.#relayed += chunk.length;
+    if (!this.#stream.push(chunk)) this.#response.pause();
   }
 
   reportIfHeard(): void {
     if (this.#reporting || !this.#stream.listenerCount('downloadProgress')) return;
     this.#reporting = true;
-    const total = contentLength(this.#response.headers);
     // Unlike `on`, this does not start the flow.
-    this.#response.prependListener('data', (chunk: Uint8Array) => {
-      const transferred = (this.#relayed += chunk.length);
-      // Across origins a browser may show the compressed length and hide the coding.
-      this.#stream.emit('downloadProgress', { transferred, total: transferred > total! ? undefined : total });
-    });
+    this.#response.prependListener('data', (chunk: Uint8Array) =>
+      this.#report((this.#relayed += chunk.length)),
+    );
+    // XHR has no data to give before the end, but knows how much has come.
+    this.#stream.finalRequest!.on('downloaded', (size: number) => this.#pulled && this.#report(size));
+  }
+
+  #report(transferred: number): void {
+    if (transferred <= this.#reported) return;
+    this.#reported = transferred;
+    const total = contentLength(this.#response.headers);
+    // Across origins a browser may show the compressed length and hide the coding.
+    this.#stream.emit('downloadProgress', { transferred, total: transferred > total! ? undefined : total });
   }
 
   #onEnd(): void {
@@ -58,4 +73,9 @@ export class ResponseRelay {
     if (sending && !written && this.#response.statusCode < 300) void sending.then(end);
     else end();
   }
+}
+
+/** Asked of the stream, since a plugin may have copied `complete` onto one that is still being written. */
+function hasEnded(response: object): boolean {
+  return Boolean((response as { _readableState?: { ended: boolean } })._readableState?.ended);
 }

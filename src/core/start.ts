@@ -73,7 +73,7 @@ export function conclude(stream: ProxyStream, answer: HyperquextResponse, sent?:
     }
   }
   // A plugin may put another stream in its place, which would not pass this one's failure on.
-  if (!sent || response !== answer) call.own(response.on('error', (error) => stream.destroy(error)));
+  if (response !== sent?.res) call.own(response.on('error', (error) => stream.destroy(error)));
   const request = sent ?? call.lastRequest ?? Object.assign(new BaseRequest({}), { [CALL]: call });
   stream.emit('finalRequest', request.res === response ? request : withResponse(request, response));
 }

@@ -12,5 +12,5 @@ export const followRedirects = /* @__PURE__ */ intercept<FollowRedirectsOptions>
   const off = options.followRedirects === false;
   // A browser would follow it behind our back.
   if (isUserAgent && (off || options.maxRedirects === 0)) options = { ...options, redirect: 'manual' };
-  return off ? next(options) : followMarked(options, (hop) => next(hop).then(markHttpRedirect), context);
+  return off ? next(options) : followMarked(options, next, context, markHttpRedirect);
 });

@@ -40,14 +40,15 @@ export async function followMarked(
   first: LoopOptions,
   send: Next,
   context: InterceptContext,
+  mark = (response: HyperquextResponse) => response,
 ): Promise<HyperquextResponse> {
-  if (first.$redirector) return send(first);
+  if (first.$redirector) return mark(await send(first));
   const limit = first.maxRedirects ?? DEFAULT_MAX_REDIRECTS;
   const redirects: Redirect[] = [];
   let options: LoopOptions = Object.assign({}, first, { $redirector: true });
 
   for (;;) {
-    const response = await send(options);
+    const response = mark(await send(options));
     const request: LoopOptions & { redirects?: Redirect[] } = (response.request ??= { ...options });
     if (request.redirects) redirects.push(...request.redirects);
     const redirect = response.$redirect;

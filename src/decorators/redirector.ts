@@ -19,6 +19,6 @@ export function redirector<Extra>(inner: unknown): Hyperquext<Extra & RedirectOp
 /** On GET requests with `maxRedirects`, follows 3xx responses. */
 export const hyperquextDirect = /* @__PURE__ */ intercept<RedirectOptions>((options, next, context) =>
   options.maxRedirects && options.method === 'GET'
-    ? followMarked(options, (hop) => next(hop).then(markHttpRedirect), context)
+    ? followMarked(options, next, context, markHttpRedirect)
     : next(options),
 );

@@ -1,9 +1,10 @@
 import type { Basequest } from '../platform/types.js';
 
-/** Keeps a request out of Node's global pool unless it names an agent. */
+/** Keeps a request out of Node's global pool unless it names an agent or asks for `keepAlive`. */
 export function disableGlobalAgent<Extra>(request: Basequest<Extra>): Basequest<Extra> {
   return (options, onResponse) => {
-    if (options.agent !== undefined || options.createConnection) return request(options, onResponse);
+    if (options.agent !== undefined || options.createConnection || options.keepAlive)
+      return request(options, onResponse);
     return request(Object.assign({}, options, { agent: false as const }), onResponse);
   };
 }

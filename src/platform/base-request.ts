@@ -98,9 +98,9 @@ export class BaseRequest extends EventEmitter implements ClientRequest {
   }
 
   /** Passes on a part of the body, and tells whether the reader has room for more. */
-  protected receive(chunk: Uint8Array): boolean {
+  protected receive(chunk: Buffer): boolean {
     this.idleNotice?.refresh();
-    return this.message!.push(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length));
+    return this.message!.push(chunk);
   }
 
   protected complete(): void {

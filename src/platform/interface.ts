@@ -36,6 +36,8 @@ export interface Platform {
   documentUrl(): string | undefined;
   /** Reports the steps of connecting. False if there is nothing to wait for, or it cannot be seen. */
   watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): boolean;
+  /** Runs a task when the responses that have arrived together have all been taken in. */
+  afterReading(task: () => void): void;
   /** Readies a request for an upload that may outlast the server's patience. */
   expectLongUpload(request: ClientRequest): void;
   /** A decoder with the WHATWG mappings. Throws on an unknown label. */

@@ -11,21 +11,43 @@ export interface MessageSource {
 export class Message extends Readable implements MessageHead {
   statusCode: number;
   statusMessage: string;
-  headers: ResponseHeaders;
-  rawHeaders: string[];
   complete = false;
   url = '';
   declare httpVersion?: string;
   declare redirected?: boolean;
   readonly #source: MessageSource;
+  #headers: ResponseHeaders | undefined;
+  #raw: string[] | (() => string[]);
 
-  constructor(statusCode: number, statusMessage: string, rawHeaders: string[], source: MessageSource) {
+  constructor(
+    statusCode: number,
+    statusMessage: string,
+    rawHeaders: string[] | (() => string[]),
+    source: MessageSource,
+  ) {
     super();
     this.statusCode = statusCode;
     this.statusMessage = statusMessage;
-    this.rawHeaders = rawHeaders;
-    this.headers = foldHeaders(rawHeaders);
+    this.#raw = rawHeaders;
     this.#source = source;
+  }
+
+  // As in node:http, the headers are worked out only if somebody looks at them.
+  get rawHeaders(): string[] {
+    return typeof this.#raw === 'function' ? (this.#raw = this.#raw()) : this.#raw;
+  }
+
+  set rawHeaders(rawHeaders: string[]) {
+    this.#headers = this.headers;
+    this.#raw = rawHeaders;
+  }
+
+  get headers(): ResponseHeaders {
+    return (this.#headers ??= foldHeaders(this.rawHeaders));
+  }
+
+  set headers(headers: ResponseHeaders) {
+    this.#headers = headers;
   }
 
   /**

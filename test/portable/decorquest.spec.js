@@ -30,6 +30,24 @@ describe('decorquest', () => {
     assert.equal((await site.log())[0].headers['x-stamp'], 'here');
   });
 
+  it('loses nothing to a low-level decorator that listens for data', async () => {
+    const { url } = await script({ size: 3000 });
+    let counted = 0;
+    const count = (res) => res.on('data', (chunk) => (counted += chunk.length));
+    const early = (options) => transport(options, count);
+    const passThrough = hyperquext.devcorators.intercept((options, next) => next(options));
+    for (const request of [hyperquext, hyperquext, passThrough(hyperquext)]) {
+      assert.lengthOf(await request(url, via({ basequest: early, keepAlive: true })).bytes(), 3000);
+      assert.lengthOf(
+        await request(url, via({ keepAlive: true }))
+          .on('request', (sent) => sent.on('response', count))
+          .bytes(),
+        3000,
+      );
+    }
+    assert.equal(counted, 18_000);
+  });
+
   it('prefers an Authorization header to `auth`', async () => {
     const site = await script({});
     await hyperquext(site.url, via({ auth: 'a:b', headers: { AUTHORIZATION: 'Bearer t' } })).bytes();

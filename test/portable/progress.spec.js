@@ -2,7 +2,7 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { delaying } from './plugins.js';
-import { MiB, pattern, script, sleep, streams, toArray, transport, via } from './support.js';
+import { MiB, pattern, script, sleep, toArray, transport, via } from './support.js';
 
 function record(req, event) {
   const reports = [];
@@ -24,13 +24,13 @@ describe('progress', () => {
     'a plugin': delaying(hyperquext),
   })) {
     it(`is reported both ways through ${name}`, async () => {
-      const { url } = await script({ size: MiB, interval: 1 });
+      const { url } = await script({ size: MiB, interval: 15 });
       const req = request.post(url, via({ body: pattern(4 * MiB) }));
       const [up, down] = [record(req, 'uploadProgress'), record(req, 'downloadProgress')];
       await req.bytes();
       assertRisesTo(up, 4 * MiB, 4 * MiB);
       assertRisesTo(down, MiB, MiB);
-      if (streams) assert.isAbove(down.length, 1);
+      assert.isAbove(down.length, 1);
       if (!/fetch|xhr/.test(transport)) assert.isAbove(up.length, 10);
     });
   }

@@ -2,10 +2,7 @@ import { startScriptedServer } from './scripted-server.js';
 import { closeServers } from './servers.js';
 
 const server = await startScriptedServer();
-const transport = process.env.TEST_TRANSPORT ?? 'http';
-const options =
-  transport === 'undici' ? { basequest: (await import('hyperquext/undici')).undiciRequest() } : {};
-globalThis.testEnvironment = { ...server, runtime: 'node', transport, options };
+globalThis.testEnvironment = { ...server, runtime: 'node', transport: 'http', options: {} };
 
 for (const name of Object.keys(process.env))
   if (/^(https?|all|no)_proxy$/i.test(name)) delete process.env[name];

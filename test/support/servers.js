@@ -45,14 +45,7 @@ export function serveTls(handler, options) {
   return listen(https.createServer({ ...certificates().server, ...options }, handler), { scheme: 'https' });
 }
 
-/** A port that refuses connections. */
-export async function closedPort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+export { freePort as closedPort } from '../../scripts/programs.js';
 
 /** A resolver that finds every name on loopback. */
 export function lookup(hostname, options, callback) {

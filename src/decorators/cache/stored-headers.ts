@@ -20,7 +20,7 @@ export function updatedHeaders(stored: ResponseHeaders, notModified: HyperquextR
   delete updated.age;
   delete updated.date;
   for (const [name, value] of Object.entries(storableHeaders(notModified))) {
-    if (!/^content-(length|encoding)$/.test(name)) updated[name] = value as string;
+    if (!/^(etag|content-(length|encoding|range|md5|digest))$/.test(name)) updated[name] = value as string;
   }
   return updated;
 }

@@ -2,6 +2,7 @@ import type { Written } from '../base-request.js';
 import { unsupported } from '../error.js';
 import type { IncomingMessage, TransportOptions } from '../types.js';
 import { BrowserRequest } from './browser-request.js';
+import { Buffer } from './buffer.js';
 
 export class FetchRequest extends BrowserRequest {
   readonly #controller = new AbortController();
@@ -54,16 +55,19 @@ export class FetchRequest extends BrowserRequest {
     if (body instanceof Blob) this.emit('uploadProgress', { transferred: body.size, total: body.size });
 
     let wake: (() => void) | undefined;
-    this.answer(response, [...response.headers].flat(), () => wake?.());
+    let wanted: boolean;
+    this.answer(response, [...response.headers].flat(), () => {
+      wanted = true;
+      wake?.();
+    });
     const reader = response.body?.getReader();
     for (;;) {
       const part = (await reader?.read())?.value;
       if (this.destroyed) return;
       if (!part) break;
-      await new Promise<void>((resolve) => {
-        wake = resolve;
-        if (!part.length || this.receive(part)) resolve();
-      });
+      wanted = false;
+      const room = !part.length || this.receive(Buffer.from(part.buffer, part.byteOffset, part.length));
+      if (!room && !wanted) await new Promise<void>((resolve) => (wake = resolve));
     }
     this.complete();
   }

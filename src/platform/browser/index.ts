@@ -23,6 +23,10 @@ export function watchConnection(): boolean {
   return false;
 }
 
+export function afterReading(task: () => void): void {
+  queueMicrotask(task);
+}
+
 export function expectLongUpload(): void {}
 
 export function createDecoder(label: string, fatal: boolean): Decoder {

@@ -1,5 +1,6 @@
 import { MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
 import { BrowserRequest } from './browser-request.js';
+import { Buffer } from './buffer.js';
 
 export class XhrRequest extends BrowserRequest {
   #xhr: XMLHttpRequest | undefined;
@@ -34,7 +35,7 @@ export class XhrRequest extends BrowserRequest {
     xhr.onerror = xhr.onabort = () => this.fail();
     xhr.onload = () => {
       if (this.destroyed) return;
-      const bytes = new Uint8Array(xhr.response as ArrayBuffer);
+      const bytes = Buffer.from(xhr.response as ArrayBuffer);
       if (bytes.length) this.receive(bytes);
       this.complete();
     };

@@ -1,65 +1,101 @@
+// Node's Agent spends about an eighth of a small request on limits and queues, and these have neither.
+// They stand on the interface that agent libraries use: `addRequest`, `onSocket` and the `free` event.
 import http from 'node:http';
-import type { Socket } from 'node:net';
-import type { Duplex } from 'node:stream';
-import type { ConnectionOptions } from 'node:tls';
+import net from 'node:net';
+import type { ConnectionOptions as TlsOptions } from 'node:tls';
+import { connectionKey, connectionOptions, type ConnectionOptions } from './connection-options.js';
+import { IdleSockets } from './idle-sockets.js';
 import { load } from './load.js';
-import { connectionKey, withSharedContext } from './tls-context.js';
+import { withSharedContext } from './tls-context.js';
+import { openTunnel, type Target } from './tunnel.js';
 
-const SWEEP_INTERVAL = 30_000;
+type Options = ConnectionOptions & { host: string; port: number };
+type Request = http.ClientRequest & {
+  timeout?: number;
+  onSocket(socket: net.Socket | undefined, error?: Error): void;
+};
+type Connected = (error: Error | null, socket?: net.Socket) => void;
 
-export type AgentOptions = http.ClientRequestArgs & ConnectionOptions;
-export type Connected = (error: Error | null, socket?: Duplex) => void;
+const MAX_SESSIONS = 100;
 
-/** The methods that Node documents for subclasses of Agent. */
-export interface ExtensibleAgent extends Omit<http.Agent, 'createConnection'> {
-  getName(options?: http.ClientRequestArgs): string;
-  createConnection(options: http.ClientRequestArgs, connected?: Connected): Duplex | null | undefined;
+const agents: http.Agent[] = [];
+const sessions = new Map<string, Buffer>();
+
+/** The process's agent for this scheme, with or without a pool. */
+export function sharedAgent(secure: boolean, keepAlive: boolean): http.Agent {
+  return (agents[Number(secure) * 2 + Number(keepAlive)] ??= createAgent(secure, keepAlive));
 }
 
-/** An agent without limit or queue. It builds a TLS context once, not for each connection. */
-export function createAgent(secure: boolean, keepAlive: boolean): ExtensibleAgent {
-  // Without a pool, a connection shares nothing with the one before, not even a TLS session.
-  const agent = (
-    secure
-      ? new (load('node:https').Agent)({ keepAlive, maxCachedSessions: keepAlive ? 100 : 0 })
-      : new http.Agent({ keepAlive })
-  ) as ExtensibleAgent;
-  const { getName, createConnection } = agent;
+function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
+  const idle = new IdleSockets();
 
-  agent.getName = (options = {}) =>
-    getName.call(agent, options) + connectionKey(options as AgentOptions, secure);
-  agent.createConnection = (options, connected) => {
-    if (keepAlive) sweepSoon();
-    return createConnection.call(
-      agent,
-      secure ? withSharedContext(options as AgentOptions) : options,
-      connected,
+  function addRequest(request: Request, options: Options): void {
+    const servername = secure ? (options.servername ?? serverNameOf(request, options)) : undefined;
+    const key =
+      secure || keepAlive
+        ? `${options.host} ${options.port} ${servername} ${connectionKey(connectionOptions(options))}`
+        : '';
+    const reused = idle.take(key);
+    if (reused) {
+      request.reusedSocket = true;
+      if (request.timeout) reused.setTimeout(request.timeout);
+      return request.onSocket(reused);
+    }
+    const use = (socket: net.Socket): void => {
+      // Whatever befalls an idle socket, it is only not used again.
+      socket.on('error', () => {}).on('free', () => release(socket, key));
+      if (keepAlive) socket.setKeepAlive(true, 1000);
+      if (secure) rememberSession(socket, key);
+      request.onSocket(socket.setNoDelay(true));
+    };
+    // `path` and `encoding` mean something else to a socket.
+    const target = Object.assign({ session: sessions.get(key) }, options, {
+      path: options.socketPath,
+      servername,
+      encoding: null,
+    });
+    const socket = createConnection(target, (error, tunnelled) =>
+      error ? request.onSocket(undefined, error) : use(tunnelled!),
     );
-  };
-
-  // One sweep closes the sockets unused since the last, which costs less than a timer for each.
-  let sweep: NodeJS.Timeout | undefined;
-  const bytesAtLastSweep = new WeakMap<Socket, number>();
-  function sweepSoon(): void {
-    sweep ??= setTimeout(() => {
-      sweep = undefined;
-      const free = Object.values(agent.freeSockets).flat() as Socket[];
-      for (const socket of free) {
-        if (bytesAtLastSweep.get(socket) === socket.bytesRead) socket.destroy();
-        else bytesAtLastSweep.set(socket, socket.bytesRead);
-      }
-      if (free.length || Object.keys(agent.sockets).length) sweepSoon();
-    }, SWEEP_INTERVAL).unref();
+    if (socket) use(socket);
   }
 
-  return agent;
+  function createConnection(options: Options, connected: Connected): net.Socket | undefined {
+    const connect = (socket?: net.Socket): net.Socket =>
+      secure
+        ? load('node:tls').connect(withSharedContext({ ...options, socket } as TlsOptions))
+        : (socket ?? net.connect(options as net.NetConnectOpts));
+    if (!options.tunnel) return connect();
+    openTunnel(options.tunnel, options as Target, connect).then(
+      (socket) => connected(null, socket),
+      connected,
+    );
+    return undefined;
+  }
+
+  function release(socket: net.Socket & { _httpMessage?: http.ClientRequest | null }, key: string): void {
+    if (!keepAlive || !socket.writable || !socket._httpMessage?.shouldKeepAlive) return void socket.destroy();
+    socket._httpMessage = null;
+    idle.put(key, socket);
+  }
+
+  // A true Agent, since tools that intercept requests look for one.
+  return Object.assign(new (secure ? load('node:https') : http).Agent({ keepAlive }), {
+    addRequest,
+    createConnection,
+  });
 }
 
-/** Makes one agent for each scheme, with and without a pool, when it is first asked for. */
-export function agentsOnDemand(create: typeof createAgent): typeof createAgent {
-  const agents: ExtensibleAgent[] = [];
-  return (secure, keepAlive) =>
-    (agents[Number(secure) * 2 + Number(keepAlive)] ??= create(secure, keepAlive));
+/** As Node does it: the Host header names the server, and an address names none. */
+function serverNameOf(request: Request, { host }: Options): string {
+  const name = String(request.getHeader('host') ?? host).replace(/^\[(.*)\].*$|:\d*$/, '$1');
+  return net.isIP(name) ? '' : name;
 }
 
-export const directAgent = agentsOnDemand(createAgent);
+function rememberSession(socket: net.Socket, key: string): void {
+  socket.on('session', (session: Buffer) => {
+    if (sessions.size >= MAX_SESSIONS) sessions.delete(sessions.keys().next().value!);
+    sessions.set(key, session);
+  });
+  socket.on('error', () => sessions.delete(key));
+}

@@ -4,6 +4,7 @@ import { load } from './load.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
 
+export { afterReading } from './batch.js';
 export { expectLongUpload, watchConnection } from './connection.js';
 export { contentDecoders } from './content-decoders.js';
 export { scanHtml } from './html.js';

@@ -1,4 +1,3 @@
-import type { Duplex } from 'node:stream';
 import { basicCredentials, originOf } from '../base-request.js';
 import { HyperquextError } from '../error.js';
 import type {
@@ -9,11 +8,9 @@ import type {
   TransportOptions,
 } from '../types.js';
 import { credentialsOf } from '../userinfo.js';
-import { agentsOnDemand, createAgent, type AgentOptions, type ExtensibleAgent } from './agents.js';
+import { sharedAgent } from './agents.js';
 import { givenAgent } from './request.js';
-import { openTunnel, proxyEndpoint, refusedByProxy, type Tunnel } from './tunnel.js';
-
-type TunnelledOptions = AgentOptions & { tunnel: Tunnel };
+import { proxyEndpoint, refusedByProxy, type Tunnel } from './tunnel.js';
 
 export function sendThroughProxy(
   send: Basequest,
@@ -73,7 +70,7 @@ function sendToProxy(
 function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions): ClientRequest {
   // The tunnel needs an agent of its own, so the caller's lends only its settings.
   const settings = (givenAgent(options) as { options?: TransportOptions } | undefined)?.options;
-  const agent = tunnelAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
+  const agent = sharedAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
   const request = send({ ...options, ...settings, path: options.path, agent, tunnel } as TransportOptions);
 
   // Node cannot reach a connection that its agent has not handed over yet.
@@ -84,30 +81,3 @@ function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions
   };
   return request;
 }
-
-const tunnelAgent = agentsOnDemand((secure, keepAlive): ExtensibleAgent => {
-  const agent = createAgent(secure, keepAlive);
-  const { getName, createConnection } = agent;
-
-  agent.getName = (options) => {
-    const { proxy, authorization } = (options as TunnelledOptions).tunnel;
-    return `${getName(options)} ${proxy.href} ${authorization}`;
-  };
-  agent.createConnection = (given, connected) => {
-    const options = given as TunnelledOptions;
-    const enter = (socket: Duplex): Duplex => {
-      if (!secure) return socket;
-      try {
-        return createConnection({ ...options, socket } as AgentOptions)!;
-      } catch (error) {
-        socket.destroy();
-        throw error;
-      }
-    };
-    openTunnel(options.tunnel, options)
-      .then(enter)
-      .then((socket) => connected!(null, socket), connected);
-    return undefined;
-  };
-  return agent;
-});

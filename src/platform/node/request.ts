@@ -1,6 +1,6 @@
 import http from 'node:http';
 import type { Basequest, ClientRequest, TransportOptions } from '../types.js';
-import { directAgent } from './agents.js';
+import { sharedAgent } from './agents.js';
 import { load } from './load.js';
 
 export const MAX_HEADER_SIZE = 256 * 1024;
@@ -38,5 +38,5 @@ function chooseAgent(options: TransportOptions, secure: boolean): object | undef
   const given = givenAgent(options);
   if (given) return given;
   if (options.createConnection) return undefined;
-  return options.keepAlive || given === false ? directAgent(secure, Boolean(options.keepAlive)) : undefined;
+  return options.keepAlive || given === false ? sharedAgent(secure, Boolean(options.keepAlive)) : undefined;
 }

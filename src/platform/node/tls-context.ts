@@ -42,16 +42,6 @@ export function fingerprint(value: unknown): string {
   return `#${identities.get(value as object)}`;
 }
 
-/**
- * What Node leaves out of a socket's pool name. Without it a request that pins a certificate or a
- * resolver could be given a socket that was opened with neither.
- */
-export function connectionKey(options: ConnectionOptions, secure: boolean): string {
-  if (!secure) return fingerprint(options.lookup);
-  const { lookup, checkServerIdentity, secureContext, key, pfx } = options;
-  return fingerprint([lookup, checkServerIdentity, secureContext, Array.isArray(key) && key, pfx]);
-}
-
 export function withSharedContext<Options extends ConnectionOptions>(options: Options): Options {
   if (options.secureContext) return options;
   const key = fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));

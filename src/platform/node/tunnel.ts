@@ -1,11 +1,13 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import { originOf } from '../base-request.js';
 import { cutShort, HyperquextError } from '../error.js';
 import { decodeUserinfo } from '../userinfo.js';
-import type { AgentOptions } from './agents.js';
 import { load } from './load.js';
+
+export type Target = http.ClientRequestArgs & ConnectionOptions;
 
 export interface Tunnel {
   proxy: URL;
@@ -34,8 +36,12 @@ export function refusedByProxy(statusCode: number): HyperquextError {
   return Object.assign(error, { statusCode });
 }
 
-/** Resolves to a socket whose other end is the target. */
-export async function openTunnel(tunnel: Tunnel, target: AgentOptions): Promise<net.Socket> {
+/** Opens a socket whose other end is the target, and resolves to what `enter` makes of it. */
+export async function openTunnel(
+  tunnel: Tunnel,
+  target: Target,
+  enter: (socket: net.Socket) => net.Socket,
+): Promise<net.Socket> {
   const { ca, rejectUnauthorized, localAddress, lookup, family } = target;
   const endpoint = { ...proxyEndpoint(tunnel.proxy), localAddress, lookup, family };
   const secure = endpoint.protocol === 'https:';
@@ -52,7 +58,7 @@ export async function openTunnel(tunnel: Tunnel, target: AgentOptions): Promise<
   try {
     const connected = once(socket, secure ? 'secureConnect' : 'connect');
     await Promise.race([connected.then(() => handshake(socket, tunnel, target)), broken]);
-    return socket;
+    return enter(socket);
   } catch (error) {
     socket.destroy();
     throw error;
@@ -64,7 +70,7 @@ export async function openTunnel(tunnel: Tunnel, target: AgentOptions): Promise<
 async function connectHandshake(
   socket: net.Socket,
   { authorization }: Tunnel,
-  target: AgentOptions,
+  target: Target,
 ): Promise<void> {
   const authority = originOf({ hostname: target.host, port: target.port }).slice('http://'.length);
   const request = http.request({
@@ -83,7 +89,7 @@ async function connectHandshake(
   if (statusCode < 200 || statusCode > 299) throw refusedByProxy(statusCode);
 }
 
-async function socksHandshake(socket: net.Socket, { proxy }: Tunnel, target: AgentOptions): Promise<void> {
+async function socksHandshake(socket: net.Socket, { proxy }: Tunnel, target: Target): Promise<void> {
   const { SocksClient } = await import('socks');
   const host = proxy.protocol === 'socks5h:' ? target.host! : await resolveHost(target);
   const endpoint = proxyEndpoint(proxy);
@@ -109,7 +115,7 @@ async function socksHandshake(socket: net.Socket, { proxy }: Tunnel, target: Age
   }
 }
 
-async function resolveHost({ host, family, lookup }: AgentOptions): Promise<string> {
+async function resolveHost({ host, family, lookup }: Target): Promise<string> {
   if (net.isIP(host!)) return host!;
   const resolve = lookup ?? (await import('node:dns')).lookup;
   const found = await new Promise<string | { address: string; family: number }[]>((done, fail) => {

@@ -4,42 +4,23 @@ import net from 'node:net';
 import type { Client } from 'undici';
 import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
-import type { TransportOptions } from '../../types.js';
+import { connectionKey, type ConnectionOptions } from '../connection-options.js';
 import { outlastHangUp, watchSocket } from '../connection.js';
 import { load } from '../load.js';
 import { MAX_HEADER_SIZE } from '../request.js';
-import { CONTEXT_OPTIONS, fingerprint, withSharedContext } from '../tls-context.js';
-import { openTunnel, type Tunnel } from '../tunnel.js';
-
-export type HopOptions = TransportOptions & { tunnel?: Tunnel; payload?: unknown; duplex?: boolean };
+import { withSharedContext } from '../tls-context.js';
+import { openTunnel, type Target, type Tunnel } from '../tunnel.js';
 
 /** Streams on one HTTP/2 connection. RFC 9113 advises servers to allow at least this many. */
 const STREAMS = 100;
-
-const CONNECTION_OPTIONS = new Set<string>([
-  ...CONTEXT_OPTIONS,
-  ...'checkServerIdentity secureContext rejectUnauthorized servername minDHSize pskCallback session'.split(
-    ' ',
-  ),
-  ...'socketPath lookup family hints localAddress localPort autoSelectFamily maxHeaderSize tunnel'.split(' '),
-]);
-
-/** Those of the options that shape the connection, if there are any. */
-export function connectionOptions(options: HopOptions): HopOptions | undefined {
-  let found: Record<string, unknown> | undefined;
-  for (const name in options) {
-    if (CONNECTION_OPTIONS.has(name) && options[name as never] !== undefined)
-      (found ??= {})[name] = options[name as never];
-  }
-  return found;
-}
 
 export interface Endpoint {
   origin: string;
   /** The caller's Host header, which names the server in TLS. */
   host: string | undefined;
-  options: HopOptions | undefined;
+  options: ConnectionOptions | undefined;
   keepAlive: boolean;
+  maxHeaderSize: number | undefined;
   /** undici makes any other request wait until its HTTP/2 connection is idle. */
   shareable: boolean;
 }
@@ -54,11 +35,9 @@ export class Pool {
   }
 
   acquire(endpoint: Endpoint): Connection {
-    const { origin, options, keepAlive, host, shareable } = endpoint;
-    const { tunnel, ...rest } = options ?? {};
+    const { origin, options, keepAlive, host, maxHeaderSize, shareable } = endpoint;
     let key = this.#http2 && shareable ? `shared ${origin}` : origin;
-    if (options || host)
-      key += ` ${host} ${tunnel?.proxy.href} ${tunnel?.authorization} ${fingerprint(Object.entries(rest))}`;
+    if (options || host || maxHeaderSize) key += ` ${host} ${maxHeaderSize} ${connectionKey(options)}`;
     const available = keepAlive ? this.#available.get(key) : undefined;
     while (available?.length) {
       const connection = available.at(-1)!;
@@ -95,7 +74,7 @@ export class Connection {
   #ready = false;
 
   constructor(
-    { origin, options = {}, shareable }: Endpoint,
+    { origin, options = {}, maxHeaderSize = MAX_HEADER_SIZE, shareable }: Endpoint,
     http2: boolean,
     pool: Pool | undefined,
     key: string,
@@ -108,7 +87,7 @@ export class Connection {
       allowH2: http2,
       headersTimeout: 0,
       bodyTimeout: 0,
-      maxHeaderSize: options.maxHeaderSize ?? MAX_HEADER_SIZE,
+      maxHeaderSize,
       connect: ({ hostname, port, protocol, servername }, connected) => {
         const secure = protocol === 'https:';
         const endpoint = {
@@ -152,21 +131,22 @@ export class Connection {
   }
 
   async #connect(
-    endpoint: Omit<HopOptions, 'port' | 'path'> & { host: string; port: number },
+    endpoint: Omit<ConnectionOptions, 'port' | 'path'> & { host: string; port: number },
     tls: object | undefined,
   ): Promise<net.Socket> {
     this.#ready = false;
-    const tunnelled = endpoint.tunnel && (await openTunnel(endpoint.tunnel, endpoint as never));
-    const options = {
-      ...endpoint,
-      ...tls,
-      socket: tunnelled,
-      highWaterMark: 64 * 1024,
-    } as net.TcpNetConnectOpts;
-    this.socket = tunnelled;
-    const socket = (this.socket = tls
-      ? load('node:tls').connect(withSharedContext(options))
-      : (tunnelled ?? net.connect(options)));
+    const connect = (tunnelled?: net.Socket): net.Socket => {
+      const options = {
+        ...endpoint,
+        ...tls,
+        socket: tunnelled,
+        highWaterMark: 64 * 1024,
+      } as net.TcpNetConnectOpts;
+      return tls ? load('node:tls').connect(withSharedContext(options)) : (tunnelled ?? net.connect(options));
+    };
+    const socket = (this.socket = endpoint.tunnel
+      ? await openTunnel(endpoint.tunnel, endpoint as Target, connect)
+      : connect());
     outlastHangUp(socket.setNoDelay(true));
     await new Promise<void>((resolve, reject) => {
       socket.on('error', reject).on('close', () => {

@@ -5,8 +5,11 @@ import { cutShort, unsupported } from '../../error.js';
 import { Message } from '../../message.js';
 import type { IncomingMessage } from '../../types.js';
 import { givenAgent } from '../request.js';
-import { connectionOptions, Pool, type Connection, type HopOptions } from './connections.js';
+import { connectionOptions, type ConnectionOptions } from '../connection-options.js';
+import { Pool, type Connection } from './connections.js';
 import { translate } from './errors.js';
+
+type HopOptions = ConnectionOptions & { payload?: unknown; duplex?: boolean; proxy?: unknown };
 
 export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
 
@@ -42,6 +45,7 @@ export class UndiciRequest extends BaseRequest {
       host: this.getHeader('host') as string | undefined,
       options: shaping,
       keepAlive: this.#keepAlive,
+      maxHeaderSize: options.maxHeaderSize,
       shareable: (this.method === 'GET' || this.method === 'HEAD') && !options.payload && !options.duplex,
     }));
     this.#dispatcher = connection.client;
@@ -90,16 +94,7 @@ export class UndiciRequest extends BaseRequest {
 
   onHeaders(statusCode: number, raw: Buffer[], resume: () => void, statusMessage?: string): boolean {
     if (statusCode < 200 || this.destroyed) return true;
-    const rawHeaders: string[] = [];
-    for (const part of raw) {
-      // Over HTTP/2 a repeated header comes as a list of values.
-      if (Array.isArray(part))
-        rawHeaders.push(
-          ...(part as Buffer[]).flatMap((value) => [rawHeaders.at(-1)!, value.toString('latin1')]).slice(1),
-        );
-      else rawHeaders.push(part.toString('latin1'));
-    }
-    const message = new Message(statusCode, statusMessage ?? '', rawHeaders, {
+    const message = new Message(statusCode, statusMessage ?? '', () => decodeHeaders(raw), {
       // Once the response is whole, `resume` belongs to whoever has the connection next.
       read: () => this.destroyed || resume(),
       destroy: () => this.destroy(),
@@ -116,10 +111,7 @@ export class UndiciRequest extends BaseRequest {
 
   onComplete(): void {
     if (this.destroyed) return;
-    const { headers, statusCode } = this.message!;
-    const bodiless = this.method === 'HEAD' || statusCode === 204 || statusCode === 304;
-    // undici takes an HTTP/2 stream that was reset for one that has ended.
-    if (!bodiless && this.#received < Number(headers['content-length'])) return void this.destroy(cutShort());
+    if (this.#endedShort()) return void this.destroy(cutShort());
     this.#leave(true);
     this.complete();
   }
@@ -133,6 +125,15 @@ export class UndiciRequest extends BaseRequest {
   protected override cancel(): void {
     this.#leave(false);
     this.#abort?.();
+  }
+
+  /** undici takes an HTTP/2 stream that was reset for one that has ended. */
+  #endedShort(): boolean {
+    const message = this.message!;
+    const bodiless = this.method === 'HEAD' || message.statusCode === 204 || message.statusCode === 304;
+    return (
+      message.httpVersion !== '1.1' && !bodiless && this.#received < Number(message.headers['content-length'])
+    );
   }
 
   #leave(whole: boolean): void {
@@ -183,7 +184,18 @@ export class UndiciRequest extends BaseRequest {
   }
 }
 
-function unhonoured(options: HopOptions & { proxy?: unknown }): string | undefined {
+function decodeHeaders(raw: (Buffer | Buffer[])[]): string[] {
+  const decoded: string[] = [];
+  for (let at = 0; at < raw.length; at += 2) {
+    const [name, values] = [raw[at]!.toString('latin1'), raw[at + 1]!];
+    // Over HTTP/2 a repeated header comes as a list of values.
+    for (const value of Array.isArray(values) ? values : [values])
+      decoded.push(name, value.toString('latin1'));
+  }
+  return decoded;
+}
+
+function unhonoured(options: HopOptions): string | undefined {
   if (options.agent && !options.tunnel && givenAgent(options)) return 'agent';
   if (options.proxy) return 'proxy without proxyquest and tunnelquest';
   if (options.createConnection) return 'createConnection';

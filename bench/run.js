@@ -1,0 +1,49 @@
+// npm run bench -- [scenario...] [--rounds=5] [--write]
+// --write puts the results of a whole run into docs/performance.md.
+import { execFile } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
+import { parseArgs, promisify } from 'node:util';
+import { measureInChromium } from './chromium.js';
+import { chart, markdown } from './report.js';
+import { scenarios } from './scenarios.js';
+import { startServers } from './servers.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '5' }, write: { type: 'boolean' } },
+});
+
+async function measure(job) {
+  if (job.measure === 'chromium') return measureInChromium(job);
+  const args = ['--expose-gc', '--no-deprecation', 'bench/measures.js', JSON.stringify(job)];
+  return JSON.parse((await promisify(execFile)(process.execPath, args, { timeout: 300_000 })).stdout);
+}
+
+const servers = await startServers();
+const all = scenarios(servers);
+const sections = [
+  `Measured on Node ${process.versions.node}, ${os.type()}, ${os.availableParallelism()} cores of ${os.cpus()[0].model.trim()}; medians of ${values.rounds} rounds.\n`,
+];
+try {
+  for (const name of positionals.length ? positionals : Object.keys(all)) {
+    if (!all[name]) throw new Error(`The scenarios are: ${Object.keys(all).join(', ')}`);
+    const jobs = Object.entries(all[name].jobs);
+    const samples = Object.fromEntries(jobs.map(([client]) => [client, []]));
+    for (let round = 0; round < Number(values.rounds); round++) {
+      for (const [client, job] of round % 2 ? jobs.toReversed() : jobs) {
+        if (round < (job.rounds ?? Infinity)) samples[client].push(await measure(job));
+      }
+    }
+    sections.push(markdown(all[name], samples));
+    console.log(sections.at(-1));
+    if (values.write && name === 'gets') writeFileSync('docs/performance.svg', chart(all[name], samples));
+  }
+} finally {
+  await servers.stop();
+}
+
+if (values.write && !positionals.length) {
+  const [method] = readFileSync('docs/performance.md', 'utf8').split('## Results');
+  writeFileSync('docs/performance.md', `${method}## Results\n\n${sections.join('\n')}`);
+}

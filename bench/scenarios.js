@@ -1,0 +1,145 @@
+import { certificates } from '../test/support/certificates.js';
+import { GiB, MiB } from './fixtures.js';
+
+const BARE = 'hyperquext, bare';
+const KEEP_ALIVE = 'hyperquext, keepAlive';
+const CLIENT = 'hyperquext, createClient';
+const UNDICI = 'hyperquext on undici';
+const TEN = 'hyperquext, ten interceptors';
+const PROXY = 'hyperquext/reverse-proxy';
+
+const atLeast = (bound, ours, peer, figure = 'rate') => ({ ours, peer, figure, bound, above: true });
+const atMost = (bound, ours, peer, figure) => ({ ours, peer, figure, bound, above: false });
+const jobs = (common, ...clients) =>
+  Object.fromEntries(clients.map((client) => [client, { ...common, client }]));
+
+function transfer(measure, urlOf) {
+  const tenfold = (client) => `${client}, 10 GiB`;
+  const job = (client, size) => ({ measure, client, size, url: urlOf(size) });
+  return {
+    title: `1 GiB ${measure}`,
+    unit: 'MiB',
+    jobs: Object.fromEntries([
+      ...[BARE, CLIENT, 'node:http'].map((client) => [client, job(client, GiB)]),
+      ...[BARE, CLIENT].map((client) => [tenfold(client), { ...job(client, 10 * GiB), rounds: 1 }]),
+    ]),
+    targets: [BARE, CLIENT].flatMap((ours) => [
+      atLeast(0.9, ours, 'node:http'),
+      atMost(1.25, ours, 'node:http', 'memory'),
+      atMost(1.25, tenfold(ours), ours, 'memory'),
+    ]),
+  };
+}
+
+export function scenarios({ plain, secure, node }) {
+  const small = `${plain}/small`;
+  const fresh = (title, common) => ({
+    title,
+    jobs: jobs({ measure: 'gets', ...common }, BARE, TEN, 'hyperquest', 'hyperquext 0.2.12'),
+    targets: [atLeast(1.15, BARE, 'hyperquest'), atLeast(0.9, TEN, BARE)],
+  });
+  return {
+    gets: {
+      title: '1 KiB GETs, 50 at a time',
+      jobs: jobs(
+        { measure: 'gets', url: small },
+        UNDICI,
+        KEEP_ALIVE,
+        `${KEEP_ALIVE}, ten interceptors`,
+        CLIENT,
+        'undici.request',
+        'node:http',
+        'needle',
+        'fetch',
+        'got',
+        'axios',
+      ),
+      targets: [
+        atLeast(1.05, UNDICI, 'undici.request'),
+        atLeast(0.85, KEEP_ALIVE, 'node:http'),
+        atLeast(0.9, `${KEEP_ALIVE}, ten interceptors`, KEEP_ALIVE),
+        atLeast(2.5, CLIENT, 'got'),
+        atLeast(3, CLIENT, 'axios'),
+      ],
+    },
+    http: fresh('The same, a connection each', { url: small }),
+    https: fresh('The same, a TLS connection each', {
+      url: `${secure}/small`,
+      ca: certificates().server.cert,
+    }),
+    json: {
+      title: '1 KiB JSON POST, JSON back',
+      jobs: jobs(
+        { measure: 'posts', url: `${plain}/json` },
+        CLIENT,
+        'undici.request',
+        'fetch',
+        'got',
+        'axios',
+      ),
+      targets: [atLeast(2, CLIENT, 'got'), atLeast(2, CLIENT, 'axios')],
+    },
+    download: transfer('download', (size) => `${plain}/${size}`),
+    upload: transfer('upload', () => node),
+    streams: {
+      title: '10,000 open streams',
+      jobs: jobs({ measure: 'openStreams', url: node, rounds: 1 }, BARE, 'hyperquest'),
+      targets: [atMost(1, BARE, 'hyperquest', 'bytesEach')],
+    },
+    chromium: {
+      title: '256 MiB download in Chromium',
+      unit: 'MiB',
+      jobs: jobs(
+        { measure: 'chromium', url: `${plain}/${256 * MiB}`, size: 256 * MiB },
+        'hyperquext',
+        'fetch',
+        'ky',
+        'axios',
+      ),
+      targets: [atLeast(0.9, 'hyperquext', 'fetch')],
+    },
+    import: {
+      title: 'Importing',
+      figures: ['seconds', 'memory'],
+      jobs: jobs({ measure: 'importing' }, 'hyperquext', 'hyperquext/client', 'got', 'axios'),
+      targets: [atMost(0.25, 'hyperquext', 'got', 'seconds')],
+    },
+    line: {
+      title: 'One long line, ten times',
+      figures: ['seconds'],
+      jobs: {
+        '1 MiB': { measure: 'longLine', size: MiB },
+        '10 MiB': { measure: 'longLine', size: 10 * MiB },
+      },
+      targets: [atMost(15, '10 MiB', '1 MiB', 'seconds')],
+    },
+    each: {
+      title: '`each` over many URLs',
+      figures: ['seconds', 'memory'],
+      jobs: {
+        '10,000': { measure: 'each', url: small, size: 10_000 },
+        '100,000': { measure: 'each', url: small, size: 100_000 },
+      },
+      targets: [atMost(12, '100,000', '10,000', 'seconds'), atMost(1.25, '100,000', '10,000', 'memory')],
+    },
+    proxy: {
+      title: '1 KiB GETs through a reverse proxy',
+      jobs: jobs({ measure: 'proxy', url: small }, PROXY, 'http-proxy', 'hyperprox'),
+      targets: [atLeast(2, PROXY, 'hyperprox'), atLeast(1, PROXY, 'http-proxy')],
+    },
+    relay: {
+      title: 'Relaying to a slow reader',
+      unit: 'MiB',
+      jobs: Object.fromEntries(
+        [
+          ['256 MiB', 256 * MiB],
+          ['1 GiB', GiB],
+        ].map(([name, size]) => [
+          name,
+          { measure: 'proxy', client: PROXY, url: `${plain}/${size}`, size, rounds: 1 },
+        ]),
+      ),
+      targets: [atMost(1.25, '1 GiB', '256 MiB', 'memory')],
+    },
+  };
+}

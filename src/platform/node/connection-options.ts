@@ -1,0 +1,32 @@
+import type { TransportOptions } from '../types.js';
+import { CONTEXT_OPTIONS, fingerprint } from './tls-context.js';
+import type { Tunnel } from './tunnel.js';
+
+export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel };
+
+const NAMES = new Set<string>([
+  ...CONTEXT_OPTIONS,
+  ...'checkServerIdentity secureContext rejectUnauthorized servername minDHSize pskCallback session'.split(
+    ' ',
+  ),
+  ...'ALPNProtocols socketPath lookup family hints localAddress localPort autoSelectFamily blockList tunnel'.split(
+    ' ',
+  ),
+]);
+
+/** Those of the options that shape a connection, if there are any. */
+export function connectionOptions(options: ConnectionOptions): ConnectionOptions | undefined {
+  let found: Record<string, unknown> | undefined;
+  for (const name in options) {
+    if (NAMES.has(name) && options[name as never] !== undefined)
+      (found ??= {})[name] = options[name as never];
+  }
+  return found;
+}
+
+/** Equal only where one connection can serve both: a request that pins a certificate gets no socket that did not. */
+export function connectionKey(shaping: ConnectionOptions | undefined): string {
+  if (!shaping) return '';
+  const { tunnel, ...rest } = shaping;
+  return fingerprint([tunnel?.proxy.href, tunnel?.authorization, Object.entries(rest)]);
+}
