@@ -512,12 +512,18 @@ interface TypedEvents {
     once<Event extends keyof RequestEvents>(event: Event, listener: (...args: RequestEvents[Event]) => void): this;
 }
 type RequestProxy = TypedEvents & RequestMembers & DuplexBytes;
-type WithBasequest<Low> = {
-    basequest?: Basequest<Low>;
-} & NoInfer<Low>;
+type Options<Extra> = RequestOptions & Extra & {
+    basequest?: Basequest<never>;
+};
+type LowLevelOptions = {
+    basequest: Basequest<never>;
+} & Record<string, unknown>;
 interface RequestFunction<Extra = object> {
-    <Low = object>(uri?: string | URL, options?: RequestOptions & Extra & WithBasequest<Low>, callback?: Callback): RequestProxy;
-    <Low = object>(uriOrOptions: string | URL | (RequestOptions & Extra & WithBasequest<Low>), callback?: Callback): RequestProxy;
+    (uri: string | URL, options: Options<Extra> & LowLevelOptions, callback?: Callback): RequestProxy;
+    (options: Options<Extra> & LowLevelOptions, callback?: Callback): RequestProxy;
+    (uriOrOptions: string | URL | Options<Extra>, callback?: Callback): RequestProxy;
+    (uri?: string | URL, options?: Options<Extra>, callback?: Callback): RequestProxy;
+    readonly "~options"?: Partial<Extra>;
 }
 type Verb = "get" | "post" | "put" | "patch" | "delete" | "head";
 type Hyperquext<Extra = object> = RequestFunction<Extra> & Record<Verb, RequestFunction<Extra>>;

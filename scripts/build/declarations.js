@@ -19,27 +19,44 @@ export function commonjsDeclarations() {
     name: 'commonjs-declarations',
     generateBundle(_, bundle) {
       for (const { fileName, code } of Object.values(bundle)) {
-        const source = code.replace(/(from |import )'(\.[^']*)\.js'/g, "$1'$2.cjs'");
+        const source = code
+          .replace(/(from |import )'(\.[^']*)\.js'/g, "$1'$2.cjs'")
+          .replaceAll("'./index.cjs'", "'./main.cjs'");
         const emit = (name, text) => this.emitFile({ type: 'asset', fileName: name, source: text });
         if (fileName !== 'index.d.ts') emit(fileName.replace(/ts$/, 'cts'), source);
         else {
           emit('main.d.cts', source);
-          emit('index.d.cts', callableModule());
+          emit(
+            'index.d.cts',
+            callableModule(
+              Object.values(bundle)
+                .map((chunk) => chunk.code)
+                .join(),
+            ),
+          );
         }
       }
     },
   };
 }
 
-function callableModule() {
+/** A namespace can merge with a constant only if it declares nothing but type aliases. */
+function callableModule(declarations) {
   const lists = readFileSync('src/index.ts', 'utf8').matchAll(/^export type \{([^}]*)\}/gm);
-  const types = [...lists].flatMap(([, names]) => names.match(/\w+/g)).join(', ');
-  return `import type { ${types}, HyperquextError as ErrorClass, hyperquext as main } from './main.cjs';
+  const aliases = [...lists]
+    .flatMap(([, names]) => names.match(/\w+/g))
+    .concat('HyperquextError')
+    .map((name) => {
+      const generic = new RegExp(`(type|interface) ${name}<`).test(declarations);
+      return generic
+        ? `  type ${name}<Extra = object> = main.${name}<Extra>;`
+        : `  type ${name} = main.${name};`;
+    });
+  return `import type * as main from './main.cjs';
 
-declare const hyperquext: typeof main & { default: typeof main };
+declare const hyperquext: typeof main.hyperquext & { default: typeof main.hyperquext };
 declare namespace hyperquext {
-  type HyperquextError = ErrorClass;
-  export type { ${types}, HyperquextError };
+${aliases.join('\n')}
 }
 export = hyperquext;
 `;

@@ -125,20 +125,19 @@ interface TypedEvents {
 /** A request: write the upload to it, and read the response body from it. */
 export type RequestProxy = TypedEvents & RequestMembers & DuplexBytes;
 
-/** A basequest, and the options of the low-level decorators in it. */
-type WithBasequest<Low> = { basequest?: Basequest<Low> } & NoInfer<Low>;
+type Options<Extra> = RequestOptions & Extra & { basequest?: Basequest<never> };
+
+/** Beside a basequest go the options of the low-level decorators in it. */
+type LowLevelOptions = { basequest: Basequest<never> } & Record<string, unknown>;
 
 /** `Extra` is the options that its decorators add. */
 export interface RequestFunction<Extra = object> {
-  <Low = object>(
-    uri?: string | URL,
-    options?: RequestOptions & Extra & WithBasequest<Low>,
-    callback?: Callback,
-  ): RequestProxy;
-  <Low = object>(
-    uriOrOptions: string | URL | (RequestOptions & Extra & WithBasequest<Low>),
-    callback?: Callback,
-  ): RequestProxy;
+  (uri: string | URL, options: Options<Extra> & LowLevelOptions, callback?: Callback): RequestProxy;
+  (options: Options<Extra> & LowLevelOptions, callback?: Callback): RequestProxy;
+  (uriOrOptions: string | URL | Options<Extra>, callback?: Callback): RequestProxy;
+  (uri?: string | URL, options?: Options<Extra>, callback?: Callback): RequestProxy;
+  /** Never set. It lets TypeScript carry `Extra` from one decorator to the next. */
+  readonly '~options'?: Partial<Extra>;
 }
 
 export type Verb = 'get' | 'post' | 'put' | 'patch' | 'delete' | 'head';

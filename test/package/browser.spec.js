@@ -102,7 +102,7 @@ describe('the packed package in a browser', () => {
       metaRefresh: 'maxRefreshDelay',
       httpErrors: 'throwHttpErrors',
       followRedirects: '.followRedirects',
-      cookies: 'getCookieString',
+      cookies: 'withCredentials:!0',
     };
     for (const name of Object.keys(traces)) {
       project.write('src/one.js', `import { ${name} } from 'hyperquext/decorators'; console.log(${name});`);

@@ -12,7 +12,7 @@ interface Idle {
 /** Kept-alive sockets between requests. They do not hold the process open. */
 export class IdleSockets {
   readonly #byKey = new Map<string, Idle[]>();
-  #sweep: NodeJS.Timeout | undefined;
+  #sweeping = false;
 
   take(key: string): Socket | undefined {
     const list = this.#byKey.get(key);
@@ -35,8 +35,10 @@ export class IdleSockets {
 
   /** One sweep closes what the last one found idle too, which costs less than a timer for each socket. */
   #sweepSoon(): void {
-    this.#sweep ??= setTimeout(() => {
-      this.#sweep = undefined;
+    if (this.#sweeping) return;
+    this.#sweeping = true;
+    setTimeout(() => {
+      this.#sweeping = false;
       for (const [key, list] of this.#byKey) {
         for (const idle of list) {
           if (idle.swept) idle.socket.destroy();
