@@ -508,6 +508,7 @@ interface RequestMembers {
     json<Output = unknown>(schema?: StandardSchema<Output>): Promise<Output>;
 }
 interface TypedEvents {
+    on(event: "error", listener: (...args: RequestEvents["error"]) => void): this;
     on<Event extends keyof RequestEvents>(event: Event, listener: (...args: RequestEvents[Event]) => void): this;
     once<Event extends keyof RequestEvents>(event: Event, listener: (...args: RequestEvents[Event]) => void): this;
 }

@@ -14,10 +14,13 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '5' }, write: { type: 'boolean' } },
 });
 
+// Whether glibc gives freed chunks back between collections is luck of the heap's layout, and can halve any client.
+const env = { ...process.env, MALLOC_TRIM_THRESHOLD_: 2 ** 28 };
+
 async function measure(job) {
   if (job.measure === 'chromium') return measureInChromium(job);
   const args = ['--expose-gc', '--no-deprecation', 'bench/measures.js', JSON.stringify(job)];
-  return JSON.parse((await promisify(execFile)(process.execPath, args, { timeout: 300_000 })).stdout);
+  return JSON.parse((await promisify(execFile)(process.execPath, args, { timeout: 300_000, env })).stdout);
 }
 
 const servers = await startServers();

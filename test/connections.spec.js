@@ -124,6 +124,18 @@ describe('connections', () => {
     }
   });
 
+  it('are reused after an empty response that nobody has read, which can still be read', async () => {
+    const server = await serve((req, res) => res.writeHead(200, { 'content-length': 9 }).end());
+    const requests = [];
+    for (let count = 0; count < 5; count++) {
+      await requests[requests.push(hyperquext.head(server.url, via({ keepAlive: true }))) - 1].whenResponse();
+      await sleep(5);
+    }
+    // undici closes the connection after a HEAD.
+    if (transport === 'http') assert.equal(server.accepted, 1);
+    for (const req of requests) await Promise.all([once(req.res.resume(), 'end'), once(req, 'close')]);
+  });
+
   it('are not reused after bytes that nobody asked for', async () => {
     const reply = (body) => `HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\n${body}`;
     const server = await serveRaw((socket) => socket.on('data', () => socket.write(reply('real'))));

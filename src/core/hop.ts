@@ -15,7 +15,7 @@ import { getHeader, isIdempotent, putHeader } from './headers.js';
 import { HopTimers } from './hop-timers.js';
 import { invalidUrl } from './location.js';
 import type { ParsedOptions, Payload } from './options.js';
-import { deriveResponse } from './response.js';
+import { deriveResponse, spareSocket } from './response.js';
 import type { HyperquextResponse, Timings } from './types.js';
 import { upload, type Sending, type UploadListener } from './upload.js';
 
@@ -71,7 +71,8 @@ export class Hop implements UploadListener {
     this.#request = request;
     this.#watch(request, given !== undefined);
     call.stream.emit('request', request);
-    this.#committed = Boolean(this.#listener.committed) && request.reusedSocket === false;
+    this.#committed =
+      Boolean(this.#listener.committed) && request.reusedSocket === false && !options.keepAlive;
     if (this.#committed) this.#listener.committed!(request);
     if (this.destroyed) return;
 
@@ -145,8 +146,8 @@ export class Hop implements UploadListener {
     if (response.redirected)
       response.request.redirects = [{ statusCode: 'browser', redirectUri: response.url }];
     else response.url = options.href;
+    response.on('end', () => (timings.total = performance.now() - this.#startedAt));
     response.on('close', () => {
-      if (response.readableEnded) timings.total = performance.now() - this.#startedAt;
       // A server that has accepted the request may still be reading it. One that refused is not.
       if (!this.#sending || !response.readableEnded || response.statusCode >= 300) this.destroy();
       else void this.#sending.whole.then(() => this.destroy());
@@ -166,7 +167,7 @@ export class Hop implements UploadListener {
     this.#handingOver = true;
     afterReading(() => {
       this.#handingOver = false;
-      this.#listener.resolve(kept, request);
+      this.#listener.resolve(kept === response && !this.#sending ? spareSocket(response) : kept, request);
     });
   }
 

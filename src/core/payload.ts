@@ -7,7 +7,8 @@ import { Recording, toBytes } from './recording.js';
 
 /** Moves `body`, `json` or `form` to `payload`, so that `body` is left to mean `res.body`. */
 export function takePayload(options: ParsedOptions): void {
-  const { body, json, form, maxReplayBytes } = options;
+  const { body, json, maxReplayBytes } = options;
+  const form = options.form ?? undefined;
   const hasBody = body !== undefined && body !== null && typeof body !== 'boolean';
   const given = Number(hasBody) + Number(json !== undefined) + Number(form !== undefined);
   if (!given) return;

@@ -6,6 +6,7 @@ import type { Payload } from './options.js';
 export const SLICE_SIZE = 64 * 1024;
 
 export function toBytes(chunk: unknown): Buffer {
+  if (Buffer.isBuffer(chunk)) return chunk;
   if (typeof chunk === 'string') return Buffer.from(chunk);
   if (!ArrayBuffer.isView(chunk)) throw invalid('a chunk of a body must be a string or bytes');
   return Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);

@@ -112,6 +112,8 @@ export interface RequestMembers {
 }
 
 interface TypedEvents {
+  // Spelt out, so that it comes before Node's own signature for this event.
+  on(event: 'error', listener: (...args: RequestEvents['error']) => void): this;
   on<Event extends keyof RequestEvents>(
     event: Event,
     listener: (...args: RequestEvents[Event]) => void,

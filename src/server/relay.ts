@@ -71,9 +71,7 @@ export function relay(
   const sends = hasBody || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
   const upstream = (settings.request ?? bare)(base + path, optionsFor(passage, base, sends, settings));
 
-  upstream.on('error', (error: Error & { code?: string }) =>
-    fail(error.code === 'ETIMEDOUT' ? 504 : 502, error),
-  );
+  upstream.on('error', (error) => fail(error.code === 'ETIMEDOUT' ? 504 : 502, error));
   upstream.on('response', (response) => {
     try {
       res.writeHead(
