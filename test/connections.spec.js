@@ -136,6 +136,25 @@ describe('connections', () => {
     for (const req of requests) await Promise.all([once(req.res.resume(), 'end'), once(req, 'close')]);
   });
 
+  it('are reused after an empty response that is read at once', async () => {
+    const server = await serve((req, res) => res.writeHead(204).end());
+    for (const request of [hyperquext, hyperquext, createClient(), createClient()]) {
+      assert.equal(await request(server.url, via({ keepAlive: true })).text(), '');
+      await sleep(5);
+    }
+    assert.equal(server.accepted, 1);
+  });
+
+  it("hold the process open for a request in an agent's queue", async () => {
+    const server = await serve((req, res) => setTimeout(() => res.end('ok'), 30));
+    const program = `
+      const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+      const client = require('hyperquext/client').createClient({ agent });
+      for (const _ of [1, 2, 3]) client('${server.url}').text().then((text) => process.stdout.write(text));`;
+    const { stdout } = await promisify(execFile)(process.execPath, ['-e', program], { timeout: 10_000 });
+    assert.equal(stdout, 'okokok');
+  });
+
   it('are not reused after bytes that nobody asked for', async () => {
     const reply = (body) => `HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\n${body}`;
     const server = await serveRaw((socket) => socket.on('data', () => socket.write(reply('real'))));

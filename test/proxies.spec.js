@@ -114,6 +114,13 @@ describe('proxies', () => {
     });
   }
 
+  it('are not gone around by a client that cannot use them', async () => {
+    const server = await serve(describeRequest);
+    const error = await failure(hyperquext(server.url, { proxy: withLogin(server.url) }), 'EUNSUPPORTED');
+    assert.include(error.message, 'proxyquest');
+    assert.equal(server.accepted, 0);
+  });
+
   it('that are down, or are none, give one error', async () => {
     await failure(get('https://target.test/', { proxy: `127.0.0.1:${await closedPort()}` }), 'ECONNREFUSED');
     await failure(get('https://target.test/', { proxy: 'ftp://127.0.0.1' }), 'EUNSUPPORTED');

@@ -73,6 +73,7 @@ export function readyToSend(options: Checked): ParsedOptions {
     locate(options);
   }
   const { timeout } = options;
+  if (options.maxBytes === null) options.maxBytes = undefined;
   checkLimit(options.maxBytes);
   if (typeof timeout !== 'object') checkLimit(timeout);
   else for (const phase in timeout) checkLimit(timeout[phase as keyof typeof timeout]);

@@ -15,7 +15,8 @@ import { getHeader, isIdempotent, putHeader } from './headers.js';
 import { HopTimers } from './hop-timers.js';
 import { invalidUrl } from './location.js';
 import type { ParsedOptions, Payload } from './options.js';
-import { deriveResponse, spareSocket } from './response.js';
+import { deriveResponse } from './response.js';
+import { spareSocket } from './spare-socket.js';
 import type { HyperquextResponse, Timings } from './types.js';
 import { upload, type Sending, type UploadListener } from './upload.js';
 

@@ -95,14 +95,3 @@ export async function* withinLimit(
     yield chunk;
   }
 }
-
-/** Node keeps a socket, and the process, until its response is read, which the response to a HEAD seldom is. */
-export function spareSocket(response: HyperquextResponse): HyperquextResponse {
-  const { socket } = response as { socket?: { unref?(): void } | null };
-  if (!socket || !response.complete || response.readableDidRead || response.destroyed) return response;
-  socket.unref?.();
-  if (response.readableLength) return response;
-  const empty = deriveResponse(response, '');
-  response.resume();
-  return empty;
-}

@@ -1,7 +1,15 @@
-import { request } from '../platform/index.js';
+import { HyperquextError } from '../platform/error.js';
+import { isUserAgent, request } from '../platform/index.js';
+import type { Basequest } from '../platform/types.js';
 import { attachAuthorizationHeader } from './attach-authorization-header.js';
 import { disableGlobalAgent } from './disable-global-agent.js';
 
-export const defaultBasequest = /* @__PURE__ */ attachAuthorizationHeader(
-  /* @__PURE__ */ disableGlobalAgent(request),
-);
+const direct = /* @__PURE__ */ attachAuthorizationHeader(/* @__PURE__ */ disableGlobalAgent(request));
+
+/** Refuses a proxy that nothing has applied, since going around it would show the caller's address. */
+export const defaultBasequest: Basequest = (options, onResponse) => {
+  if (!isUserAgent && (options as { proxy?: unknown }).proxy && !options.agent) {
+    throw new HyperquextError('EUNSUPPORTED', 'proxy needs createClient, or proxyquest and tunnelquest');
+  }
+  return direct(options, onResponse);
+};

@@ -28,7 +28,8 @@ export const request: Basequest = (options, onResponse) => {
 
 /** The caller's agent for this hop's scheme: `false` for "no pool", undefined for none. */
 export function givenAgent({ agent, protocol }: TransportOptions): http.Agent | false | undefined {
-  if (!agent || 'addRequest' in agent) return agent as http.Agent | false | undefined;
+  if (!agent || typeof agent !== 'object' || 'addRequest' in agent)
+    return agent as http.Agent | false | undefined;
   return (
     (agent as { http?: http.Agent; https?: http.Agent })[protocol === 'https:' ? 'https' : 'http'] ?? false
   );
