@@ -108,18 +108,17 @@ describe('connections', () => {
   });
 
   it("keep each caller's async context when they are reused", async () => {
-    const { url } = await serve(ok);
+    const { url } = await serve((req, res) => res.write('o', () => setTimeout(() => res.end('k'), 5)));
     const storage = new AsyncLocalStorage();
     for (const request of [hyperquext, hyperquext, createClient()]) {
-      const contextOf = (id) =>
-        storage.run(
-          id,
-          () =>
-            new Promise((resolve) =>
-              request(url, via({ keepAlive: true }), () => resolve(storage.getStore())).resume(),
-            ),
-        );
-      assert.deepEqual(await Promise.all([1, 2, 3].map(contextOf)), [1, 2, 3]);
+      async function contextsOf(id) {
+        const seen = new Set();
+        const note = () => seen.add(storage.getStore());
+        const req = storage.run(id, () => request(url, via({ keepAlive: true }), note).on('data', note));
+        await once(req.on('end', note), 'close');
+        return [...seen];
+      }
+      assert.deepEqual(await Promise.all([1, 2, 3].map(contextsOf)), [[1], [2], [3]]);
       await sleep(10);
     }
   });

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import { BaseRequest, originOf, type Written } from '../../base-request.js';
@@ -16,6 +17,8 @@ export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
 /** A ClientRequest that is its own handler for undici's `dispatch`. */
 export class UndiciRequest extends BaseRequest {
   reusedSocket: boolean | undefined;
+  /** undici calls back in the async context of whoever opened the connection. */
+  readonly #context = new AsyncResource('hyperquext.undici');
   readonly #origin: string;
   readonly #keepAlive: boolean;
   readonly #dispatcher: Pick<Dispatcher, 'dispatch'>;
@@ -87,7 +90,7 @@ export class UndiciRequest extends BaseRequest {
     if (this.destroyed) return abort();
     this.#abort = abort;
     // undici starts a request over when its HTTP/2 session goes away.
-    if (this.message) return void this.destroy(cutShort());
+    if (this.message) return this.#fail(cutShort());
     if (this.#tunings) for (const tuning of this.#tunings.splice(0)) this.#tune(tuning);
     if (!this.reusedSocket) this.emit('connecting', 'ready');
   }
@@ -100,31 +103,35 @@ export class UndiciRequest extends BaseRequest {
       destroy: () => this.destroy(),
     });
     if (this.#connection) message.httpVersion = this.#connection.httpVersion;
-    this.respond(message);
+    this.#context.runInAsyncScope(this.respond, this, message);
     return true;
   }
 
   onData(chunk: Buffer): boolean {
     this.#received += chunk.length;
-    return this.destroyed || !chunk.length || this.receive(chunk);
+    return this.destroyed || !chunk.length || this.#context.runInAsyncScope(this.receive, this, chunk);
   }
 
   onComplete(): void {
     if (this.destroyed) return;
-    if (this.#endedShort()) return void this.destroy(cutShort());
+    if (this.#endedShort()) return this.#fail(cutShort());
     this.#leave(true);
-    this.complete();
+    this.#context.runInAsyncScope(this.complete, this);
   }
 
   onError(error: Error & { socket?: { bytesRead?: number } }): void {
     this.#abort = undefined;
     this.reusedSocket ??= Boolean(error.socket?.bytesRead);
-    this.destroy(translate(error));
+    this.#fail(translate(error));
   }
 
   protected override cancel(): void {
     this.#leave(false);
     this.#abort?.();
+  }
+
+  #fail(error: Error): void {
+    this.#context.runInAsyncScope(this.destroy, this, error);
   }
 
   /** undici takes an HTTP/2 stream that was reset for one that has ended. */
