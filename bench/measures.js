@@ -29,7 +29,7 @@ async function fiftyAtATime(request) {
     await Promise.all(Array.from({ length: 50 }, loop));
     return done;
   }
-  await repeatFor(1500);
+  await repeatFor(3000);
   return timed(() => repeatFor(1500));
 }
 

@@ -33,7 +33,7 @@ export function givenUri(first: unknown): string | undefined {
 export function parseOptions(uri: string | undefined, given: RequestOptions | undefined): ParsedOptions {
   const options = Object.assign({}, given) as Checked;
   options.uri = uri ?? (options.uri ? String(options.uri) : uriFromParts(options));
-  options.method = String(options.method || 'GET').toUpperCase();
+  options.method = options.method ? String(options.method).toUpperCase() : 'GET';
   options.headers = {};
   try {
     mergeHeaders(options.headers, given?.headers);

@@ -85,7 +85,7 @@ export class Hop implements UploadListener {
 
   #transportOptions(payload: Payload | undefined): TransportOptions {
     const options = this.#options;
-    const sent = Object.assign({}, options) as TransportOptions & ParsedOptions & { reportUpload?: boolean };
+    const sent = { ...options } as TransportOptions & ParsedOptions & { reportUpload?: boolean };
     const headers = (sent.headers = { ...options.headers });
     // These two mean something else to http.request.
     if (sent.timeout !== undefined) sent.timeout = undefined;
@@ -143,7 +143,7 @@ export class Hop implements UploadListener {
     this.#timers?.responded(response);
     timings.firstByte = performance.now() - this.#startedAt;
     response.timings = timings;
-    response.request = Object.assign({}, options);
+    response.request = { ...options };
     if (response.redirected)
       response.request.redirects = [{ statusCode: 'browser', redirectUri: response.url }];
     else response.url = options.href;

@@ -9,6 +9,7 @@ export class ResponseRelay {
   readonly #stream: ProxyStream;
   #pulled = false;
   #drained = false;
+  #ended = false;
   #relayed = 0;
   #reporting = false;
   #reported = 0;
@@ -29,8 +30,11 @@ export class ResponseRelay {
     if (!this.#pulled) {
       this.#pulled = true;
       // A body that is all there needs no flow set up for it.
-      this.#drained = hasEnded(response) && response.readableFlowing === null;
-      if (this.#drained) return this.#relay(response.read() as Uint8Array | null);
+      this.#drained = hasEnded(response) && response.readableFlowing === null && !response.destroyed;
+      if (this.#drained) {
+        this.#relay(response.read() as Uint8Array | null);
+        return this.#onEnd();
+      }
       response.on('data', (chunk: Uint8Array) => this.#relay(chunk));
     }
     if (!this.#drained) response.resume();
@@ -62,6 +66,8 @@ export class ResponseRelay {
   }
 
   #onEnd(): void {
+    if (this.#ended) return;
+    this.#ended = true;
     const stream = this.#stream;
     const end = (): void => {
       stream.push(null);

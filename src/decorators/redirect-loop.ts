@@ -49,12 +49,12 @@ export async function followMarked(
 
   for (;;) {
     const response = mark(await send(options));
-    const request: LoopOptions & { redirects?: Redirect[] } = (response.request ??= { ...options });
+    const request = (response.request ??= { ...options });
     if (request.redirects) redirects.push(...request.redirects);
     const redirect = response.$redirect;
     if (!redirect) {
-      request.redirects = redirects;
-      request.$redirector = undefined;
+      // A copy, since adding a key to an object made by spreading is slow in Node 20.
+      response.request = Object.assign({}, request, { redirects, $redirector: undefined });
       return response;
     }
 

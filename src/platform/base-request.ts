@@ -117,9 +117,14 @@ export function alreadySent(): HyperquextError {
   return new HyperquextError('ERR_HTTP_HEADERS_SENT', 'request already sent');
 }
 
-/** The origin that the options of a hop name. */
+let last: (TransportOptions & { origin: string }) | undefined;
+
+/** The origin that the options of a hop name. The same string again is quicker to look up in a pool. */
 export function originOf({ protocol, hostname, host, port }: TransportOptions): string {
   const name = hostname || host || 'localhost';
+  if (last?.host === name && last.port === port && last.protocol === protocol) return last.origin;
   const bracketed = /^[^[]*:.*:/.test(name) ? `[${name}]` : name;
-  return `${protocol || 'http:'}//${bracketed}${port && !/:\d+$/.test(bracketed) ? `:${port}` : ''}`;
+  const origin = `${protocol || 'http:'}//${bracketed}${port && !/:\d+$/.test(bracketed) ? `:${port}` : ''}`;
+  last = { protocol, host: name, port, origin };
+  return origin;
 }

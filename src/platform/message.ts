@@ -15,6 +15,7 @@ export class Message extends Readable implements MessageHead {
   url = '';
   declare httpVersion?: string;
   declare redirected?: boolean;
+  declare private readonly _readableState: { readingMore: boolean };
   readonly #source: MessageSource;
   #headers: ResponseHeaders | undefined;
   #raw: string[] | (() => string[]);
@@ -30,6 +31,8 @@ export class Message extends Readable implements MessageHead {
     this.statusMessage = statusMessage;
     this.#raw = rawHeaders;
     this.#source = source;
+    // As in node:http, no tick is spent on reading ahead before there is a reader.
+    this._readableState.readingMore = true;
   }
 
   // As in node:http, the headers are worked out only if somebody looks at them.
@@ -64,6 +67,7 @@ export class Message extends Readable implements MessageHead {
   }
 
   override _read(): void {
+    this._readableState.readingMore = false;
     this.#source.read();
   }
 

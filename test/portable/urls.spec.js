@@ -1,6 +1,6 @@
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
-import { failure, script, via } from './support.js';
+import { failure, script, seeded, via } from './support.js';
 
 async function seen(makeUri, options) {
   const site = await script({});
@@ -17,6 +17,32 @@ describe('URLs', () => {
 
   it('sends a signed query as it was given', async () => {
     assert.equal((await seen((url) => url + signed)).rest, signed);
+  });
+
+  it('takes a URL apart as the standard says, however plain it looks', () => {
+    const origins = [
+      'http://a.test',
+      'https://A.test:443',
+      'http://a.test:81',
+      'http://0x7f.1',
+      'http://a:b',
+    ];
+    const words = ['/', '/', '.', '..', '%2e', '%2E', '%', 'a', 'a', '@', ':', '~', '\\', ' ', 'é', '#'];
+    const random = seeded(1);
+    for (let run = 0; run < 2000; run++) {
+      const path = Array.from({ length: random(6) }, () => words[random(words.length)]).join('');
+      const uri = `${origins[random(origins.length)]}/${path}${['', '?a=/../b'][random(2)]}`;
+      const { href, host, port, pathname } = hyperquext(uri).abort().reqopts;
+      if (!URL.canParse(uri)) assert.equal(href, '', uri);
+      else {
+        const url = Object.assign(new URL(uri), { hash: '' });
+        assert.deepEqual(
+          [href, host, port, pathname],
+          [url.href, url.host, url.port || null, url.pathname],
+          uri,
+        );
+      }
+    }
   });
 
   it('adds `query` after it, and leaves the fragment out', async () => {
