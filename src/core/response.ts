@@ -1,5 +1,5 @@
 import { tooLarge } from '../platform/error.js';
-import { Message } from '../platform/message.js';
+import { Message, type MessageSource } from '../platform/message.js';
 import type { HeaderValue } from '../platform/types.js';
 import { asError, ignore } from './errors.js';
 import { contentLength } from './headers.js';
@@ -76,6 +76,13 @@ function inherit(message: Message, replaced: HyperquextResponse, withHeaders: bo
 /** The same head with another body. */
 export function deriveResponse(response: HyperquextResponse, body: ResponseBody): HyperquextResponse {
   return createResponse({ body }, response);
+}
+
+/** The same head, with a body that the caller pushes. This spares the promises that an iterable costs for each chunk. */
+export function pushedResponse(response: HyperquextResponse, source: MessageSource): Message {
+  const message = new Message(response.statusCode, response.statusMessage ?? '', [], source);
+  inherit(message, response, true);
+  return message;
 }
 
 /** Throws at once if the head announces more than the limit. */

@@ -1,9 +1,9 @@
+import { asError } from '../core/errors.js';
 import { contentLength, withHeaders } from '../core/headers.js';
 import type { ParsedOptions } from '../core/options.js';
-import { deriveResponse } from '../core/response.js';
+import { pushedResponse } from '../core/response.js';
 import type { HyperquextResponse } from '../core/types.js';
-import { cutShort, HyperquextError } from '../platform/error.js';
-import { iterate } from '../platform/iterate.js';
+import { closedEarly, cutShort, HyperquextError } from '../platform/error.js';
 import { parseHttpDate } from './http-date.js';
 
 /** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
@@ -37,30 +37,42 @@ export function resumable(
   }
 
   let current = response;
-  let chunks = iterate(current);
   let position = span.first;
   let promisedEnd = Infinity;
   const end = span.last === undefined ? undefined : span.last + 1;
+  let hasRoom = false;
+  let onRoom: (() => void) | undefined;
 
-  async function* body(): AsyncGenerator<Uint8Array> {
+  const resumed = pushedResponse(response, {
+    read() {
+      hasRoom = true;
+      current.resume();
+      onRoom?.();
+    },
+    destroy: () => current.destroy(),
+  });
+
+  function relay(chunk: Uint8Array): void {
+    position += chunk.length;
+    if (position > promisedEnd)
+      return void resumed.destroy(
+        new HyperquextError('ERESUME', 'the server sent more than the range it named'),
+      );
+    hasRoom = false;
+    if (!resumed.push(chunk)) current.pause();
+  }
+
+  async function relayAllParts(): Promise<void> {
     for (;;) {
-      let failure: Error;
-      try {
-        for await (const chunk of chunks) {
-          position += chunk.length;
-          if (position > promisedEnd)
-            throw new HyperquextError('ERESUME', 'the server sent more than the range it named');
-          yield chunk;
-        }
-        // A server may answer a resume with only a part of the rest.
-        if (current === response || position >= (end ?? spanOf(current)!.total!)) return;
-        failure = cutShort();
-      } catch (error) {
-        failure = error as Error;
-      }
-      if (resumed.destroyed || position > promisedEnd) throw failure;
-      if (position === end) return;
+      const error = await consume(current, relay);
+      // A server may answer a resume with only a part of the rest.
+      const isWhole = !error && (current === response || position >= (end ?? spanOf(current)!.total!));
+      if (resumed.destroyed) return;
+      if (isWhole || position === end) return resumed.finish();
+      // A reader that has stalled must not cause one request after another.
+      if (!hasRoom) await new Promise<void>((resolve) => (onRoom = resolve));
 
+      const failure = error ?? cutShort();
       const range = `bytes=${position}-${response.statusCode === 206 ? span!.last : ''}`;
       const rest = withHeaders(options, { Range: range, 'If-Range': validator });
       current = await askForRest(failure, rest, position - span!.first);
@@ -69,12 +81,26 @@ export function resumable(
         throw failure;
       }
       promisedEnd = spanOf(current)!.last! + 1;
-      chunks = iterate(current);
     }
   }
 
-  const resumed = deriveResponse(response, body());
-  return resumed.on('close', () => current.destroy());
+  relayAllParts().catch((error: unknown) => resumed.destroy(asError(error)));
+  return resumed as unknown as HyperquextResponse;
+}
+
+/** Hands over each chunk until the body is over, and resolves to the error if it broke. */
+function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void): Promise<Error | undefined> {
+  return new Promise((resolve) => {
+    const settle = (error?: Error): void => {
+      part.removeListener('data', onChunk);
+      resolve(error);
+    };
+    part.on('error', settle).on('end', () => settle());
+    part.on('close', () => part.readableEnded || settle(closedEarly()));
+    if (part.readableEnded) settle();
+    else if (part.destroyed) settle(part.errored ?? closedEarly());
+    else part.on('data', onChunk).resume();
+  });
 }
 
 function spanOf({ statusCode, headers }: HyperquextResponse): Span | undefined {

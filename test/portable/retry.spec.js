@@ -189,6 +189,23 @@ describe('resuming', () => {
 
   // XHR drops what it has received when the connection breaks, so no attempt would make progress.
   if (streams) {
+    it('refuses an answer that is longer than the range it names', async () => {
+      const headers = { ...file.headers, 'content-range': `bytes 50000-59999/${size}` };
+      const { url } = await script(cut, { status: 206, size: 20_000, chunked: true, headers });
+      const { bytes, events, error } = await outcome(request(url, quick()));
+      assert.deepEqual([events, error.code], [['response', 'error', 'close'], 'ERESUME']);
+      assert.isAtMost(bytes.length, 60_000);
+    });
+
+    it('asks for the rest only when the reader wants it', async () => {
+      const site = await script({ ...file, cutAfter: 1000 }, file);
+      const req = request(site.url, quick());
+      await req.whenResponse();
+      await sleep(200);
+      assert.lengthOf(await site.log(), 1);
+      assertBytes(await req.bytes(), pattern(size));
+    });
+
     it('brings 200 MiB through 20 cuts with the right hash', async function () {
       this.timeout(120_000);
       const big = { ...file, size: 200 * MiB };
