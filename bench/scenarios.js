@@ -21,7 +21,7 @@ function transfer(measure, urlOf) {
     unit: 'MiB',
     jobs: Object.fromEntries([
       ...[BARE, CLIENT, 'node:http'].map((client) => [client, job(client, GiB)]),
-      ...[BARE, CLIENT].map((client) => [tenfold(client), { ...job(client, 10 * GiB), rounds: 1 }]),
+      ...[BARE, CLIENT].map((client) => [tenfold(client), { ...job(client, 10 * GiB), rounds: 5 }]),
     ]),
     targets: [BARE, CLIENT].flatMap((ours) => [
       atLeast(0.9, ours, 'node:http'),
