@@ -3,7 +3,8 @@ import { contentLength, withHeaders } from '../core/headers.js';
 import type { ParsedOptions } from '../core/options.js';
 import { pushedResponse } from '../core/response.js';
 import type { HyperquextResponse } from '../core/types.js';
-import { closedEarly, cutShort, HyperquextError } from '../platform/error.js';
+import { cutShort, HyperquextError } from '../platform/error.js';
+import { onceOver, type Outcome } from '../platform/iterate.js';
 import { parseHttpDate } from './http-date.js';
 
 /** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
@@ -64,15 +65,16 @@ export function resumable(
 
   async function relayAllParts(): Promise<void> {
     for (;;) {
-      const error = await consume(current, relay);
+      const outcome = await consume(current, relay);
       // A server may answer a resume with only a part of the rest.
-      const isWhole = !error && (current === response || position >= (end ?? spanOf(current)!.total!));
+      const isWhole =
+        outcome === 'end' && (current === response || position >= (end ?? spanOf(current)!.total!));
       if (resumed.destroyed) return;
       if (isWhole || position === end) return resumed.finish();
       // A reader that has stalled must not cause one request after another.
       if (!hasRoom) await new Promise<void>((resolve) => (onRoom = resolve));
 
-      const failure = error ?? cutShort();
+      const failure = outcome === 'end' ? cutShort() : outcome;
       const range = `bytes=${position}-${response.statusCode === 206 ? span!.last : ''}`;
       const rest = withHeaders(options, { Range: range, 'If-Range': validator });
       current = await askForRest(failure, rest, position - span!.first);
@@ -88,18 +90,14 @@ export function resumable(
   return resumed as unknown as HyperquextResponse;
 }
 
-/** Hands over each chunk until the body is over, and resolves to the error if it broke. */
-function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void): Promise<Error | undefined> {
+/** Hands over each chunk until the body is over. */
+function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void): Promise<Outcome> {
   return new Promise((resolve) => {
-    const settle = (error?: Error): void => {
+    part.on('data', onChunk).resume();
+    onceOver(part, (outcome) => {
       part.removeListener('data', onChunk);
-      resolve(error);
-    };
-    part.on('error', settle).on('end', () => settle());
-    part.on('close', () => part.readableEnded || settle(closedEarly()));
-    if (part.readableEnded) settle();
-    else if (part.destroyed) settle(part.errored ?? closedEarly());
-    else part.on('data', onChunk).resume();
+      resolve(outcome);
+    });
   });
 }
 

@@ -23,24 +23,34 @@ export function iterable<Item>(iterator: AsyncIterator<Item>): AsyncIterableIter
   return result;
 }
 
+export type Outcome = Error | 'end';
+
+/** Tells how a stream came out, at once if it is over already. Closing before the end is an error. */
+export function onceOver(stream: EventStream, listener: (outcome: Outcome) => void): void {
+  let outcome: Outcome | undefined;
+  const settle = (result: Outcome): void => {
+    if (!outcome) listener((outcome = result));
+  };
+  stream.on('error', settle);
+  stream.on('end', () => settle('end'));
+  stream.on('close', () => outcome ?? settle(closedEarly()));
+  if (stream.readableEnded) settle('end');
+  else if (stream.errored || stream.destroyed) settle(stream.errored ?? closedEarly());
+}
+
 /**
  * Iterates a stream's chunks without copying them. It listens at once, so nothing is missed on a
  * stream that already flows, and it throws unless the stream came to its end.
  */
 export function iterate(stream: EventStream): AsyncIterableIterator<Uint8Array> {
   const queue: Uint8Array[] = [];
-  let outcome: Error | 'end' | undefined = stream.readableEnded
-    ? 'end'
-    : (stream.errored ?? (stream.destroyed ? closedEarly() : undefined));
+  let outcome: Outcome | undefined;
   let wake: (() => void) | undefined;
 
-  const settle = (result: Error | 'end'): void => {
-    outcome ??= result;
+  onceOver(stream, (result) => {
+    outcome = result;
     wake?.();
-  };
-  stream.on('error', settle);
-  stream.on('end', () => settle('end'));
-  stream.on('close', () => outcome ?? settle(closedEarly()));
+  });
   stream.on('data', (chunk: Uint8Array) => {
     queue.push(chunk);
     if (wake) wake();
