@@ -1,5 +1,5 @@
 import { HyperquextError } from './platform/error.js';
-import { load } from './platform/node/load.js';
+import { undiciMajor } from './platform/node/undici/library.js';
 import { Pool } from './platform/node/undici/connections.js';
 import { UndiciRequest, type Route } from './platform/node/undici/undici-request.js';
 import type { Basequest } from './platform/types.js';
@@ -19,17 +19,7 @@ export function undiciRequest({ dispatcher, http2 = false }: UndiciOptions = {})
   if (dispatcher && http2) {
     throw new HyperquextError('EUNSUPPORTED', 'http2 cannot be set beside a dispatcher: give that allowH2');
   }
-  if (!dispatcher) requireUndici();
+  if (!dispatcher) undiciMajor();
   const route = (dispatcher as Route | undefined) ?? new Pool(http2);
   return (options, onResponse) => new UndiciRequest(route, options, onResponse);
-}
-
-function requireUndici(): void {
-  try {
-    load('undici');
-  } catch (cause) {
-    throw new HyperquextError('EUNSUPPORTED', 'hyperquext/undici needs undici: npm install undici@7', {
-      cause,
-    });
-  }
 }

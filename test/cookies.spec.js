@@ -5,7 +5,7 @@ import { createClient } from 'hyperquext/client';
 import { cookies, followRedirects } from 'hyperquext/decorators';
 import { cookiequest, disableGlobalAgent, request } from 'hyperquext/decorquest';
 import { CookieJar } from 'tough-cookie';
-import { via } from './portable/support.js';
+import { sleep, via } from './portable/support.js';
 import { lookup, serve } from './support/servers.js';
 
 /** Sets the cookies in `set`, redirects to `to`, and answers with the cookies it got. */
@@ -16,7 +16,7 @@ async function site() {
       'set-cookie': query.getAll('set'),
       location: query.get('to') ?? '',
     });
-    res.end(req.headers.cookie ?? '');
+    res.end(Buffer.from(req.headers.cookie ?? ''));
   });
   return (host = 'a.test', path = '/') => `http://${host}:${port}${path}`;
 }
@@ -74,6 +74,18 @@ for (const [level, build] of Object.entries(levels)) {
         assert.equal(await get(at(), { set: 'a=; Max-Age=0', to: '/' }), 'b=2');
       });
 
+      it('counts Max-Age from when it was set', async () => {
+        await get(at(), { set: 'a=1; Max-Age=1' });
+        const sent = [];
+        for (let count = 0; count < 3; count++) sent.push(await sleep(count ? 600 : 0).then(() => get(at())));
+        assert.deepEqual(sent, ['a=1', 'a=1', '']);
+      });
+
+      it('keeps every byte, and an escaped path', async () => {
+        await get(at(), { set: 'c\xc3\xa0=citt\xc3\xa0; Path=/team%20site' });
+        assert.equal(await get(at('a.test', '/team%20site/x')), 'c\xc3\xa0=citt\xc3\xa0');
+      });
+
       it("adds to the caller's Cookie, and never mixes jars", async () => {
         await get(at(), { set: ['a=1', 'b=2'] });
         assert.equal(await get(at(), {}, { headers: { cookie: 'b=mine' } }), 'b=mine; a=1');
@@ -85,6 +97,12 @@ for (const [level, build] of Object.entries(levels)) {
 }
 
 describe('the jar of a client', () => {
+  it('sends what the caller put into it for an escaped path', async () => {
+    const [url, jar] = [(await site())('a.test', '/team%20site/x'), new CookieJar()];
+    await jar.setCookie('a=1', url);
+    assert.equal(await createClient(via({ jar, lookup }))(url).text(), 'a=1');
+  });
+
   it('is shared with those extended from it, unless they ask for their own', async () => {
     const url = (await site())();
     const client = createClient(via({ jar: true, lookup }));

@@ -1,4 +1,6 @@
 import http from 'node:http';
+import https from 'node:https';
+import net from 'node:net';
 import { inspect } from 'node:util';
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
@@ -6,6 +8,7 @@ import { createClient } from 'hyperquext/client';
 import { disableGlobalAgent, proxyquest, request, tunnelquest } from 'hyperquext/decorquest';
 import { eventually, failure, outcome, sleep, transport, via } from './portable/support.js';
 import { certificates } from './support/certificates.js';
+import { inChild, printedBy } from './support/child.js';
 import { httpProxy, socksProxy } from './support/proxies.js';
 import {
   afterTest,
@@ -15,6 +18,8 @@ import {
   serve,
   serveRaw,
   serveTls,
+  setEnvironment,
+  warnings,
 } from './support/servers.js';
 
 const basequest = tunnelquest(proxyquest(via().basequest ?? disableGlobalAgent(request)));
@@ -152,11 +157,63 @@ describe('proxies', () => {
     assert.notInclude(inspect(error, { depth: 9 }), 's3cret');
   });
 
+  it('let go of the sockets of SOCKS tunnels', async () => {
+    const [proxy, { port }] = [await socksProxy(), await serve(describeRequest)];
+    const held = await printedBy(`import net from 'node:net';
+      const [sockets, { connect }] = [[], net];
+      net.connect = (...args) => sockets[sockets.push(new WeakRef(connect(...args))) - 1].deref();
+      const client = createClient(via({ keepAlive: false, proxy: '${withLogin(`socks5h://127.0.0.1:${proxy.port}`)}' }));
+      for (let count = 0; count < 30; count++) await client('http://target.test:${port}').text();
+      await new Promise((go) => setTimeout(go, 100));
+      gc();
+      console.log(JSON.stringify([sockets.length, sockets.filter((socket) => socket.deref()).length]));`);
+    assert.equal(JSON.parse(held)[0], 30);
+    assert.isBelow(JSON.parse(held)[1], 4);
+  });
+
+  it('are not gone around beside an agent, or without a word by half of the decorators', async () => {
+    const [server, heard] = [await serveTls(describeRequest), warnings()];
+    await failure(hyperquext(server.url, { proxy: '127.0.0.1:1', agent: new https.Agent() }), 'EUNSUPPORTED');
+    assert.equal(server.accepted, 0);
+    await get(server.url, {
+      proxy: '127.0.0.1:1',
+      basequest: proxyquest(disableGlobalAgent(request)),
+    }).json();
+    assert.match(heard.join(), /went direct/);
+  });
+
+  it('take only the options of an agent into a tunnel, and no client certificate for themselves', async () => {
+    const { server, client } = certificates();
+    const proxy = await httpProxy({ secure: true, requestCert: true });
+    const { port } = await serveTls((req, res) => res.end(String(req.socket.authorized)), {
+      ca: client.cert,
+      requestCert: true,
+    });
+    const agent = new https.Agent({ ca: server.cert, ...client });
+    assert.equal(
+      await get(`https://target.test:${port}`, { proxy: proxy.url, ca: undefined, agent }).text(),
+      'true',
+    );
+    assert.deepEqual([proxy.seen[0].shown, Object.keys(agent.sockets)], [false, []]);
+  });
+
+  it('over https have their own certificate checked', async () => {
+    const [proxy, { url }] = [await httpProxy({ secure: true }), await serveTls(describeRequest)];
+    await failure(get(url, { proxy: proxy.url, ca: undefined }), 'DEPTH_ZERO_SELF_SIGNED_CERT');
+    assert.isEmpty(proxy.seen);
+    await get(url, { proxy: proxy.url, ca: undefined, rejectUnauthorized: false }).json();
+  });
+
+  it('work under nock, for what it mocks and what it lets through', async () => {
+    const [proxy, { url }] = [await httpProxy(), await serveTls((req, res) => res.end('real'))];
+    const printed = await printedBy(`import nock from 'nock';
+      const client = createClient({ proxy: '${proxy.url}', rejectUnauthorized: false });
+      for (const origin of ['http://api.test', 'https://api.test']) nock(origin).get('/').reply(200, 'mock');
+      console.log(await client('http://api.test/').text(), await client('https://api.test/').text(), await client('${url}').text());`);
+    assert.deepEqual([printed, proxy.seen.length], ['mock mock real', 1]);
+  });
+
   describe('from the environment', () => {
-    function setEnvironment(variables) {
-      Object.assign(process.env, variables);
-      afterTest(() => Object.keys(variables).forEach((name) => delete process.env[name]));
-    }
     const client = (options) =>
       createClient(via({ lookup, ca: certificates().server.cert, retry: false, ...options }));
 
@@ -195,6 +252,56 @@ describe('proxies', () => {
         proxy.seen.map(({ url }) => new URL(url).hostname),
         proxied,
       );
+    });
+
+    it('keep Proxy-Authorization from a host that is reached directly', async () => {
+      const [proxy, target] = [await httpProxy(), await serve(describeRequest)];
+      const start = await serve((req, res) =>
+        res.writeHead(302, { location: `http://direct.test:${target.port}` }).end(),
+      );
+      setEnvironment({ http_proxy: proxy.url, no_proxy: 'direct.test' });
+      const options = { headers: { 'Proxy-Authorization': LOGIN }, lookup, maxRedirects: 1 };
+      for (const send of [client(), hyperquext.decorators.hyperquextDirect(hyperquext)])
+        assert.notProperty(
+          await send(`http://target.test:${start.port}`, options).json(),
+          'proxy-authorization',
+        );
+      assert.equal(proxy.seen[0].headers['proxy-authorization'], LOGIN);
+    });
+
+    it('are read in lower case first, and not from HTTP_PROXY under CGI or past `*`', async () => {
+      const [lower, upper, { port }] = [await httpProxy(), await httpProxy(), await serve(describeRequest)];
+      for (const variables of [
+        { http_proxy: lower.url, HTTP_PROXY: upper.url },
+        { http_proxy: '', REQUEST_METHOD: 'GET' },
+        { http_proxy: lower.url, no_proxy: '*' },
+      ]) {
+        setEnvironment(variables);
+        await client()(`http://target.test:${port}/`).json();
+      }
+      assert.deepEqual([lower.seen.length, upper.seen.length], [1, 0]);
+    });
+
+    it('are passed over for socketPath, and with a warning for an agent or a connection', async () => {
+      const [proxy, { port }, heard] = [await httpProxy(), await serve(describeRequest), warnings()];
+      const socketPath = `${await scratchFolder()}/socket`;
+      const local = http.createServer(describeRequest).listen(socketPath);
+      afterTest(() => local.close().closeAllConnections());
+      setEnvironment({ http_proxy: proxy.url });
+      for (const options of [
+        { socketPath },
+        { agent: new http.Agent() },
+        { createConnection: () => net.connect(port, '127.0.0.1') },
+      ])
+        await createClient({ lookup })(`http://target.test:${port}/`, options).json();
+      assert.deepEqual([proxy.seen.length, heard.length], [0, 1]);
+    });
+
+    it('are not used by the bare client, even under NODE_USE_ENV_PROXY', async () => {
+      const [proxy, { url }] = [await httpProxy(), await serve(describeRequest)];
+      const env = { ...process.env, http_proxy: proxy.url, NODE_USE_ENV_PROXY: '1' };
+      const { code } = await inChild(`await hyperquext('${url}', via()).json()`, { env });
+      assert.deepEqual([code, proxy.seen.length], [0, 0]);
     });
 
     it('are passed over for an address range in NO_PROXY', async () => {

@@ -4,7 +4,7 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { undiciRequest } from 'hyperquext/undici';
-import { Agent, interceptors } from 'undici';
+import { Agent, interceptors, MockAgent } from 'undici';
 import {
   assertBytes,
   chunked,
@@ -29,6 +29,32 @@ describe('the undici transport', () => {
     assert.equal((await failure(hyperquext(`${url}/silent`, { basequest }), 'ETIMEDOUT')).phase, 'response');
     for (const option of [{ ca: 'x' }, { proxy: 'http://127.0.0.1:1' }])
       await failure(createClient({ basequest })(url, option), 'EUNSUPPORTED');
+  });
+
+  it("works with undici's own interceptors and MockAgent", async () => {
+    const site = await script({
+      echo: true,
+      headers: { 'cache-control': 'max-age=60', 'X-Name': 'caf\xe9' },
+    });
+    const dispatcher = new Agent().compose(
+      interceptors.redirect({ maxRedirections: 1 }),
+      interceptors.cache(),
+    );
+    const client = createClient({ basequest: undiciRequest({ dispatcher }) });
+    assert.deepEqual(await client.post(site.url, { json: [1] }).json(), [1]);
+    for (let count = 0; count < 2; count++)
+      assert.equal((await outcome(client(site.url))).res.headers['x-name'], 'caf\xe9');
+    assert.lengthOf(await site.log(), 2);
+    const mock = new MockAgent();
+    mock.disableNetConnect();
+    mock
+      .get('http://api.test')
+      .intercept({ path: '/', method: 'POST' })
+      .reply(200, 'mock', { headers: { a: 'b' } });
+    const { res, text } = await outcome(
+      hyperquext.post('http://api.test/', { basequest: undiciRequest({ dispatcher: mock }), body: 'x' }),
+    );
+    assert.deepEqual([text, res.headers.a], ['mock', 'b']);
   });
 
   it('refuses what it cannot honour', async () => {

@@ -1,5 +1,6 @@
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge } from '../platform/error.js';
-import { Buffer, type Readable } from '../platform/index.js';
+import { Gatherer } from '../platform/gatherer.js';
+import type { Readable } from '../platform/index.js';
 import { aborted, ignore, invalid, nameRequest, withHidden } from './errors.js';
 import type { ParsedOptions } from './options.js';
 import { toBytes } from './recording.js';
@@ -17,9 +18,9 @@ function unlessFailed<Result>(
 ): Promise<Result> {
   return new Promise((resolve, reject) => {
     let settled = false;
-    const fail = (): unknown => settled || reject(stream.errored ?? aborted());
-    stream.on('error', ignore).on('close', fail);
-    if (stream.destroyed) return fail();
+    const onClose = (): unknown => settled || reject(stream.errored ?? aborted());
+    stream.on('error', reject).on('close', onClose);
+    if (stream.destroyed) return onClose();
     listen((result) => {
       settled = true;
       resolve(result);
@@ -33,20 +34,26 @@ export function whenResponse(stream: ProxyStream): Promise<HyperquextResponse> {
 }
 
 /** Reads a stream to its end, and fails it if it passes the limit. */
-export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<Buffer> {
+export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<Gatherer> {
   return unlessFailed(stream, (resolve) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    stream.on('data', (chunk: Buffer | string) => {
-      size += chunk.length;
-      if (size > limit) stream.destroy(tooLarge('the body', 'maxBytes', limit));
-      else chunks.push(typeof chunk === 'string' ? toBytes(chunk) : chunk);
+    let body: Gatherer | undefined = new Gatherer();
+    stream.on('data', (chunk: Uint8Array | string) => {
+      if (body!.size + chunk.length > limit) stream.destroy(tooLarge('the body', 'maxBytes', limit));
+      else body!.add(toBytes(chunk));
     });
-    stream.on('end', () => resolve(Buffer.concat(chunks.splice(0)))).resume();
+    stream.resume().on('end', () => {
+      resolve(body!);
+      // The stream may be kept for longer than its body.
+      body = undefined;
+    });
   });
 }
 
-export function collectBytes(stream: ProxyStream): Promise<Buffer> {
+export async function collectBytes(stream: ProxyStream): Promise<Uint8Array> {
+  return (await collectBody(stream)).copy();
+}
+
+function collectBody(stream: ProxyStream): Promise<Gatherer> {
   const { res, reqopts, call } = stream;
   if (
     !stream.errored &&
@@ -78,7 +85,7 @@ export function endUntouchedUpload(stream: ProxyStream): void {
 }
 
 export async function collectText(stream: ProxyStream): Promise<string> {
-  return textOf(await collectBytes(stream), stream.res!, stream.reqopts);
+  return textOf((await collectBody(stream)).view(), stream.res!, stream.reqopts);
 }
 
 export async function collectJson<Output>(
@@ -86,7 +93,7 @@ export async function collectJson<Output>(
   schema?: StandardSchema<Output>,
 ): Promise<Output> {
   return parseJson(
-    textOf(await collectBytes(stream), stream.res!, stream.reqopts),
+    textOf((await collectBody(stream)).view(), stream.res!, stream.reqopts),
     stream.res!,
     stream.reqopts,
     schema,

@@ -1,5 +1,5 @@
 import { cutShort, HyperquextError } from '../platform/error.js';
-import { afterReading, nextTick, watchConnection } from '../platform/index.js';
+import { afterReading, hasSentBytes, nextTick, watchConnection } from '../platform/index.js';
 import { iterate } from '../platform/iterate.js';
 import type {
   Basequest,
@@ -14,6 +14,7 @@ import { RECEIVED } from './final-request.js';
 import { getHeader, isIdempotent, putHeader } from './headers.js';
 import { HopTimers } from './hop-timers.js';
 import { invalidUrl } from './location.js';
+import { contentTypeFor } from './multipart.js';
 import type { ParsedOptions, Payload } from './options.js';
 import { deriveResponse } from './response.js';
 import { spareSocket } from './spare-socket.js';
@@ -54,18 +55,29 @@ export class Hop implements UploadListener {
 
   send(): void {
     this.#call.own(this);
+    this.#sendWhenKnown();
+  }
+
+  #sendWhenKnown(): void {
+    const options = this.#options;
     try {
-      if (!this.destroyed) this.#send();
+      if (this.destroyed) return;
+      if (!options.href) throw invalidUrl();
+      const payload = (this.#ownPayload ??= options.payload?.renew?.()) ?? this.#call.payloadFor(options);
+      if (!payload?.pending) return this.#send(payload);
+      this.#startTimers();
+      payload.pending.then(
+        () => this.#sendWhenKnown(),
+        (error: unknown) => this.uploadFailed(error),
+      );
     } catch (error) {
       this.#fail(asError(error));
     }
   }
 
-  #send(): void {
+  #send(given: Payload | undefined): void {
     const options = this.#options;
     const call = this.#call;
-    if (!options.href) throw invalidUrl();
-    const given = (this.#ownPayload = options.payload?.renew?.()) ?? call.payloadFor(options);
     if (given && !given.replayable) throw notReplayable();
 
     const request = (options.basequest ?? this.#basequest)(this.#transportOptions(given));
@@ -91,7 +103,9 @@ export class Hop implements UploadListener {
     if (sent.timeout !== undefined) sent.timeout = undefined;
     if (sent.signal !== undefined) sent.signal = undefined;
     if (payload) {
-      if (payload.type && !getHeader(headers, 'content-type')) headers['Content-Type'] = payload.type;
+      const givenType = getHeader(headers, 'content-type');
+      const type = payload.type && contentTypeFor(payload.type, givenType);
+      if (type && type !== givenType) putHeader(headers, 'Content-Type', type);
       if (
         payload.length &&
         !getHeader(headers, 'content-length') &&
@@ -104,17 +118,21 @@ export class Hop implements UploadListener {
     return sent;
   }
 
-  #watch(request: ClientRequest, uploads: boolean): void {
+  #startTimers(): HopTimers | undefined {
     const { timeout } = this.#options;
-    const timers = (this.#timers = timeout
-      ? new HopTimers(timeout, (error) => this.#fail(error))
-      : undefined);
-    const connecting = watchConnection(request, (step) => {
-      if (step === 'ready') timers?.stop('connect');
-      else this.#timings[step] = performance.now() - this.#startedAt;
-      timers?.active();
+    if (!timeout) return undefined;
+    return (this.#timers ??= new HopTimers(timeout, (error) => {
+      if (error.phase !== 'connect' || !hasSentBytes(this.#request!)) this.#fail(error);
+    }));
+  }
+
+  #watch(request: ClientRequest, uploads: boolean): void {
+    const timers = this.#startTimers();
+    watchConnection(request, (step) => {
+      if (step === 'dns' || step === 'connect' || step === 'tls')
+        this.#timings[step] = performance.now() - this.#startedAt;
+      if (!this.destroyed) timers?.reached(step);
     });
-    if (connecting) timers?.start('connect');
 
     request.on('response', (response: IncomingMessage) => this.#onResponse(response as HyperquextResponse));
     request.on('error', (error: Error) => this.#onError(error));

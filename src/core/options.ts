@@ -40,6 +40,8 @@ export interface Payload {
   /** Whether `open` can still give the body from its first byte. */
   readonly replayable: boolean;
   open(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Set while `type` or `length` is still being found out. The request waits for it. */
+  readonly pending?: Promise<unknown> | undefined;
   /** Makes the payload for one attempt, if each gets its own. */
   renew?(): Payload;
   /** Lets go of the source. */

@@ -88,7 +88,13 @@ export class Pacer {
     const wait = this.#nextStart - performance.now();
     const blockedByTime = this.#first && this.#running + 1 <= (this.#first.pace.concurrency ?? Infinity);
     if (blockedByTime || wait > 0) {
-      this.#timer = new Timer(wait, () => this.#advance());
+      const awaited = this.#nextStart;
+      this.#timer = new Timer(wait, () => {
+        // Under a test's mock timers the clock stays behind.
+        const now = performance.now();
+        if (this.#nextStart === awaited && awaited - now > TIMER_SLACK) this.#nextStart = now;
+        this.#advance();
+      });
       if (!this.#first) this.#timer.unref();
     } else if (!this.#first) this.#onIdle!();
   }

@@ -1,7 +1,7 @@
-import { Buffer } from '../platform/index.js';
+import { Buffer, describeStream } from '../platform/index.js';
 import { DONE, iterable, iterate, type EventStream } from '../platform/iterate.js';
 import { ignore, invalid } from './errors.js';
-import { multipartBlob } from './multipart.js';
+import { encodeMultipart } from './multipart.js';
 import type { BodySource, Fields, ParsedOptions, Payload } from './options.js';
 import { Recording, toBytes } from './recording.js';
 
@@ -59,23 +59,45 @@ function inMemory(bytes: Uint8Array, type?: string): Payload {
   return { length: bytes.length, type, bytes, replayable: true, open: () => [bytes] };
 }
 
-function fromBlob(blob: Blob): Payload {
-  return { length: blob.size, type: blob.type, blob, replayable: true, open: () => chunksOf(blob.stream()) };
+function fromBlobs(parts: Blob[], type: string): Payload {
+  return {
+    type,
+    length: parts.reduce((length, part) => length + part.size, 0),
+    blob: parts.every((part) => part instanceof Blob) ? new Blob(parts, { type }) : undefined,
+    replayable: true,
+    async *open() {
+      for (const part of parts) yield* chunksOf(part.stream());
+    },
+  };
+}
+
+/** Gives the payload the type and length that its stream knows of. */
+export function describe(payload: Payload, stream: object): Payload {
+  const facts = describeStream(stream);
+  if (!(facts?.length instanceof Promise)) return Object.assign(payload, facts);
+  const pending = facts.length.then((length) => Object.assign(payload, { length, pending: undefined }));
+  return Object.assign(payload, { type: facts.type, pending });
 }
 
 function renewing(make: () => BodySource | Promise<BodySource>, limit: number | undefined): Payload {
   const renew = (): Payload => {
     const made = make();
-    if (!(made instanceof Promise)) return toPayload(made, limit);
-    const promised = made.then((source) => toPayload(source, limit));
-    promised.catch(ignore);
-    return {
+    if (!(made as Partial<Promise<BodySource>>)?.then) return toPayload(made as BodySource, limit);
+    const promised = Promise.resolve(made).then((source) => toPayload(source, limit));
+    const payload: Payload = {
       replayable: true,
+      pending: promised.then(async (known) => {
+        await known.pending;
+        const { type, length, bytes, blob } = known;
+        Object.assign(payload, { type, length, bytes, blob, pending: undefined });
+      }),
       async *open() {
         yield* (await promised).open();
       },
-      close: () => void promised.then((payload) => payload.close?.(), ignore),
+      close: () => void promised.then((known) => known.close?.(), ignore),
     };
+    payload.pending!.catch(ignore);
+    return payload;
   };
   return { replayable: true, renew, open: () => renew().open() };
 }
@@ -86,10 +108,13 @@ function toPayload(source: BodySource, limit: number | undefined): Payload {
   const kind = (source as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
   if (kind === 'ArrayBuffer') return inMemory(Buffer.from(source as ArrayBuffer));
   if (kind === 'URLSearchParams') return formPayload(String(source));
-  if (kind === 'Blob' || kind === 'File') return fromBlob(source as Blob);
-  if (kind === 'FormData' && !isEventStream(source)) return fromBlob(multipartBlob(source as FormData));
+  if (kind === 'Blob' || kind === 'File') return fromBlobs([source as Blob], (source as Blob).type);
+  if (kind === 'FormData' && !isEventStream(source)) {
+    const { parts, type } = encodeMultipart(source as FormData);
+    return fromBlobs(parts, type);
+  }
 
-  const stream = source as unknown as EventStream & { method?: string; getBoundary?(): string };
+  const stream = source as unknown as EventStream & { method?: string };
   if (!isEventStream(source)) {
     const chunks = chunksOf(source);
     return new Recording(chunks, limit, () => chunks.return?.().catch(ignore));
@@ -99,10 +124,7 @@ function toPayload(source: BodySource, limit: number | undefined): Payload {
   stream.on('error', ignore);
   // Destroying a server's incoming request would cut the socket that its response needs.
   const payload = new Recording(lazily(stream), limit, () => stream.method || stream.destroy?.());
-  return Object.assign(
-    payload,
-    stream.getBoundary && { type: `multipart/form-data; boundary=${stream.getBoundary()}` },
-  );
+  return describe(payload, stream);
 }
 
 async function* lazily(stream: EventStream): AsyncGenerator<Uint8Array> {

@@ -1,3 +1,4 @@
+import { Gatherer } from '../platform/gatherer.js';
 import { Buffer } from '../platform/index.js';
 import { invalid, notReplayable } from './errors.js';
 import type { Payload } from './options.js';
@@ -17,9 +18,9 @@ export class Recording implements Payload {
   readonly close: () => unknown;
   readonly #source: AsyncIterator<Uint8Array>;
   #room: number;
-  #kept: Uint8Array[] | undefined = [];
+  #kept: Gatherer | undefined = new Gatherer();
   #latest: Uint8Array | undefined;
-  #count = 0;
+  #size = 0;
   #pulling: Promise<boolean> | undefined;
   #readers = 0;
 
@@ -36,10 +37,13 @@ export class Recording implements Payload {
   async *open(): AsyncGenerator<Uint8Array> {
     const reader = ++this.#readers;
     if (!this.#kept) throw notReplayable();
-    for (let index = 0; reader === this.#readers; index++) {
+    for (let given = 0; reader === this.#readers;) {
       // An attempt that was given up may have left a pull under way, which this one takes over.
-      if (index === this.#count && !(await (this.#pulling ??= this.#pull()))) return;
-      yield this.#kept?.[index] ?? this.#latest!;
+      if (given === this.#size && !(await (this.#pulling ??= this.#pull()))) return;
+      const latest = this.#latest!;
+      const chunk = given + latest.length === this.#size ? latest : this.#kept!.view().subarray(given);
+      given = this.#size;
+      yield chunk;
     }
     throw invalid('a streamed upload cannot go to two requests at once');
   }
@@ -52,8 +56,8 @@ export class Recording implements Payload {
     this.#room -= bytes.length;
     // The source may fill its buffer again while we still hold it.
     this.#latest = this.#room >= 0 || bytes.length < SLICE_SIZE ? Buffer.from(bytes) : bytes;
-    this.#kept?.push(this.#latest);
-    this.#count++;
+    this.#kept?.add(this.#latest);
+    this.#size += bytes.length;
     this.#pulling = undefined;
     return true;
   }

@@ -35,6 +35,7 @@ export class ProxyStream extends Duplex implements RequestMembers {
   #wantsData = false;
   #tunings: Tuning[] | undefined;
   #failure: Error | undefined;
+  #hasFailed = false;
 
   constructor(options: ParsedOptions, callback?: Callback, open = takesWrites(options)) {
     super(open ? undefined : READ_ONLY);
@@ -222,12 +223,11 @@ export class ProxyStream extends Duplex implements RequestMembers {
   /** Plugins fail a proxy by emitting on it. That, too, must be one error and then `close`. */
   #emitError(error: unknown): boolean {
     if (!this.destroyed) return Boolean(this.destroy(asError(error)));
-    if (!error || error !== this.#failure) return false;
-    try {
-      return super.emit('error', error);
-    } finally {
-      this.#failure = undefined;
-    }
+    // hyperquest-timeout destroys a request first, and then says why.
+    const explainsDestroy = !this.#failure && !this.readableEnded && this.listenerCount('error') > 0;
+    if (!error || this.#hasFailed || (error !== this.#failure && !explainsDestroy)) return false;
+    this.#hasFailed = true;
+    return super.emit('error', error);
   }
 
   #emitFinalRequest(request: ClientRequest): boolean {

@@ -1,4 +1,6 @@
 import { closedEarly } from '../platform/error.js';
+import { Message } from '../platform/message.js';
+import { RECEIVED } from './final-request.js';
 import { contentLength } from './headers.js';
 import type { ProxyStream } from './request-proxy.js';
 import type { HyperquextResponse } from './types.js';
@@ -30,9 +32,9 @@ export class ResponseRelay {
     if (!this.#pulled) {
       this.#pulled = true;
       // A body that is all there needs no flow set up for it.
-      this.#drained = hasEnded(response) && response.readableFlowing === null && !response.destroyed;
+      this.#drained = this.#hasArrived() && response.readableFlowing === null && !response.destroyed;
       if (this.#drained) {
-        this.#relay(response.read() as Uint8Array | null);
+        for (let chunk; (chunk = response.read() as Uint8Array | null) !== null;) this.#relay(chunk);
         return this.#onEnd();
       }
       response.on('data', (chunk: Uint8Array) => this.#relay(chunk));
@@ -40,8 +42,14 @@ export class ResponseRelay {
     if (!this.#drained) response.resume();
   }
 
-  #relay(chunk: Uint8Array | null): void {
-    if (!chunk) return;
+  /** A plugin may have copied `complete` onto a stream of its own that is still being written. */
+  #hasArrived(): boolean {
+    const response = this.#response;
+    const received = (this.#stream.finalRequest as { [RECEIVED]?: unknown })[RECEIVED];
+    return response.complete && (response === received || response instanceof Message);
+  }
+
+  #relay(chunk: Uint8Array): void {
     if (!this.#reporting) this.#relayed += chunk.length;
     if (!this.#stream.push(chunk)) this.#response.pause();
   }
@@ -79,9 +87,4 @@ export class ResponseRelay {
     if (sending && !written && this.#response.statusCode < 300) void sending.then(end);
     else end();
   }
-}
-
-/** Asked of the stream, since a plugin may have copied `complete` onto one that is still being written. */
-function hasEnded(response: object): boolean {
-  return Boolean((response as { _readableState?: { ended: boolean } })._readableState?.ended);
 }

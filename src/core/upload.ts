@@ -1,4 +1,4 @@
-import { expectLongUpload } from '../platform/index.js';
+import { expectLongUpload, prepareHead } from '../platform/index.js';
 import type { ClientRequest } from '../platform/types.js';
 import { invalid } from './errors.js';
 import type { Payload } from './options.js';
@@ -44,6 +44,7 @@ export function upload(
 
   const { gathers } = request;
   const atOnce = gathers ? (payload?.blob ?? payload?.bytes) : length! <= SLICE_SIZE && payload?.bytes;
+  if (payload) prepareHead(request, length === undefined);
   if (length === 0 || atOnce) {
     request.end(length ? (atOnce as Uint8Array) : undefined);
     if (length && !gathers) listener.uploading(length, total);
@@ -51,7 +52,7 @@ export function upload(
   }
 
   expectLongUpload(request);
-  if (length === undefined) request.flushHeaders();
+
   let sent = 0;
   let stopped = false;
   let settle!: (whole: boolean) => void;

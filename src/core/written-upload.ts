@@ -2,6 +2,7 @@ import { closedEarly } from '../platform/error.js';
 import type { Duplex, Readable } from '../platform/index.js';
 import type { ParsedOptions, Payload } from './options.js';
 import { ignore } from './errors.js';
+import { describe } from './payload.js';
 import { Recording } from './recording.js';
 
 type Done = (error?: Error | null) => void;
@@ -16,6 +17,8 @@ export class WrittenUpload implements Payload {
   source: InstanceType<typeof Readable> | undefined;
   readonly #stream: InstanceType<typeof Duplex>;
   readonly #recording: Recording;
+  /** What a source that was piped in first says of itself. */
+  #described: Partial<Payload> | undefined;
   #taken = 0;
   #waiting: [Uint8Array, Done] | undefined;
   #finished = false;
@@ -32,7 +35,15 @@ export class WrittenUpload implements Payload {
   }
 
   get length(): number | undefined {
-    return this.ended ? this.size : undefined;
+    return this.ended ? this.size : this.#described?.length;
+  }
+
+  get type(): string | undefined {
+    return this.#described?.type;
+  }
+
+  get pending(): Promise<unknown> | undefined {
+    return this.#described?.pending;
   }
 
   get touched(): boolean {
@@ -81,6 +92,7 @@ export class WrittenUpload implements Payload {
 
   /** `pipe` passes on neither a source's failure nor its early close, and the upload would hang. */
   follow(source: InstanceType<typeof Readable>): void {
+    this.#described = this.touched ? undefined : describe({} as Payload, source);
     this.source = source;
     const stream = this.#stream;
     const onError = (error: Error): unknown => stream.destroy(error);

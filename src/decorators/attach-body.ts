@@ -15,7 +15,7 @@ async function withBody(response: HyperquextResponse, options: ParsedOptions): P
   if (response.body !== undefined) return response;
   const limit = options.maxBytes ?? MAX_COLLECTED_BYTES;
   checkAnnouncedSize(response, limit);
-  const bytes = await collect(response, limit);
+  const bytes = (await collect(response, limit)).copy();
   const whole = deriveResponse(response, bytes);
   whole.body = decodeTextLeniently(bytes, response.headers['content-type'], options.charset);
   return whole;

@@ -3,7 +3,7 @@ import type { Decorator, RequestFunction } from '../core/types.js';
 import {
   cookieUrl,
   jarFinder,
-  storeCookies,
+  adaptJar,
   withBrowserCookies,
   withCookies,
   type CookieOptions,
@@ -16,12 +16,12 @@ export const cookies: Decorator<CookieOptions> = <Extra>(inner: RequestFunction<
   return intercept<CookieOptions>((options, next) => {
     if (!options.jar) return next(options);
     if (isUserAgent) return next(withBrowserCookies(options));
-    const jar = findJar(options.jar);
+    const jar = adaptJar(findJar(options.jar));
     const url = cookieUrl(options);
-    return jar.getCookieString(url).then(async (stored) => {
+    return Promise.resolve(jar.read(url)).then(async (stored) => {
       // Without `jar`, the stages further in know that the Cookie header is all there is.
       const response = await next({ ...withCookies(options, stored), jar: undefined });
-      await storeCookies(jar, response.headers['set-cookie'], url);
+      for (const cookie of response.headers['set-cookie'] ?? []) await jar.store(cookie, url);
       return response;
     });
   })(inner);

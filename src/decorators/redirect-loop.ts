@@ -4,7 +4,7 @@ import type { Next } from '../core/intercept.js';
 import { escapeHeaderBytes, parseLocation } from '../core/location.js';
 import type { ParsedOptions } from '../core/options.js';
 import type { HyperquextResponse, Redirect } from '../core/types.js';
-import { HyperquextError } from '../platform/error.js';
+import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { discard } from './discard.js';
 
 export interface RedirectOptions {
@@ -48,7 +48,9 @@ export async function followMarked(
   let options: LoopOptions = Object.assign({}, first, { $redirector: true });
 
   for (;;) {
-    const response = mark(await send(options));
+    const response = mark(
+      await (redirects.length ? send(options).catch(failAfter(redirects)) : send(options)),
+    );
     const request = (response.request ??= { ...options });
     if (request.redirects) redirects.push(...request.redirects);
     const redirect = response.$redirect;
@@ -74,6 +76,13 @@ export async function followMarked(
       discard(response);
     }
   }
+}
+
+/** Tells a retry further out that the first request has been carried out. */
+function failAfter(redirects: Redirect[]): (error: unknown) => never {
+  return (error) => {
+    throw isNetworkFailure(error) ? withHidden(error as Error, { redirects }) : error;
+  };
 }
 
 function redirected(options: LoopOptions, { statusCode, redirectUri }: Redirect, base: string): LoopOptions {
@@ -108,6 +117,7 @@ function movedTo<Options extends ParsedOptions & RedirectOptions>(
     }
     if (!allowed.includes('authorization')) next.auth = undefined;
     next.socketPath = next.servername = undefined;
+    Object.assign(next, { leftFirstOrigin: true });
     // One of Node's own agents serves one scheme, so it is filed under that one.
     const agent = options.agent as { protocol?: string; connect?: unknown } | undefined;
     if (agent?.protocol && !agent.connect && target.protocol !== options.protocol) {

@@ -117,10 +117,18 @@ class Attempts {
 function isWorthRetrying({ method }: Options, error: Failure | null, response?: HyperquextResponse): boolean {
   if (response) return PASSING_STATUSES.includes(response.statusCode) && isIdempotent(method);
   if (!error || !isNetworkFailure(error)) return false;
-  // Without a connection nothing was sent, so any method is safe.
+  return isIdempotent(method) || wasNeverSent(error);
+}
+
+/** Without a connection nothing was sent, so any method is safe. A redirect shows that one hop was. */
+function wasNeverSent(
+  error: Failure & { syscall?: string; errors?: Failure[]; redirects?: unknown },
+): boolean {
+  if (error.redirects) return false;
+  if (error.errors?.length) return error.errors.every(wasNeverSent);
   return (
-    isIdempotent(method) ||
     error.phase === 'connect' ||
+    error.syscall === 'connect' ||
     /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN)$/.test(error.code!)
   );
 }

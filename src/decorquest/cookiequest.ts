@@ -4,7 +4,7 @@ import type { Basequest, IncomingMessage } from '../platform/types.js';
 import {
   cookieUrl,
   jarFinder,
-  storeCookiesNow,
+  adaptJar,
   withBrowserCookies,
   withCookies,
   type CookieOptions,
@@ -16,12 +16,12 @@ export function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra &
   return (options, onResponse) => {
     if (!options.jar) return request(options, onResponse);
     if (isUserAgent) return request(withBrowserCookies(options), onResponse);
-    const jar = findJar(options.jar);
+    const jar = adaptJar(findJar(options.jar));
     const url = cookieUrl(options);
-    const sent = request(withCookies(options, jar.getCookieStringSync(url)), onResponse);
+    const sent = request(withCookies(options, jar.read(url, true) as string), onResponse);
     return sent.prependOnceListener('response', ({ headers }: IncomingMessage) => {
       try {
-        storeCookiesNow(jar, headers['set-cookie'], url);
+        for (const cookie of headers['set-cookie'] ?? []) jar.store(cookie, url, true);
       } catch (error) {
         sent.emit('error', asError(error));
       }

@@ -1,8 +1,11 @@
-import { environmentVariable } from '../platform/index.js';
+import { environmentVariable, givenAgent, isProxyAgent, warnOnce } from '../platform/index.js';
 import type { Basequest, TransportOptions } from '../platform/types.js';
 import type { ProxyOptions } from './proxyquest.js';
 
 type Variables = Record<'http:' | 'https:' | 'exceptions', string | undefined>;
+
+const PASSED_OVER =
+  "a request with its own agent or createConnection does not use the environment's proxy: set the proxy option, or proxy: false";
 
 function variable(name: string): string | undefined {
   return environmentVariable(name) || environmentVariable(name.toUpperCase());
@@ -21,13 +24,15 @@ function readVariables(): Variables {
 export function environmentProxy<Extra extends ProxyOptions>(request: Basequest<Extra>): Basequest<Extra> {
   return (options, onResponse) => {
     const host = (options.hostname ?? '').replace(/\.$/, '');
-    if (options.proxy !== undefined || options.agent || options.createConnection || isLoopback(host)) {
-      return request(options, onResponse);
-    }
+    if (options.proxy !== undefined || isLoopback(host)) return request(options, onResponse);
     const variables = readVariables();
     const proxy = variables[options.protocol === 'https:' ? 'https:' : 'http:'];
-    const direct = !proxy || isExcepted(host, portOf(options), variables.exceptions ?? '');
-    return request(direct ? options : { ...options, proxy }, onResponse);
+    if (!proxy || isExcepted(host, portOf(options), variables.exceptions ?? ''))
+      return request(options, onResponse);
+    const agent = givenAgent(options);
+    if (!agent && !options.createConnection) return request({ ...options, proxy }, onResponse);
+    if (!isProxyAgent(agent)) warnOnce(PASSED_OVER);
+    return request(options, onResponse);
   };
 }
 

@@ -2,6 +2,8 @@ import { invalid } from '../core/errors.js';
 import { sendThroughProxy } from '../platform/index.js';
 import type { Basequest } from '../platform/types.js';
 
+import { withoutStrayProxyLogin } from './proxy-login.js';
+
 export interface ProxyOptions {
   /**
    * An http, https, socks5 or socks5h proxy, with its credentials. `false` is none.
@@ -12,7 +14,11 @@ export interface ProxyOptions {
 
 function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequest<Extra & ProxyOptions> {
   return (options, onResponse) => {
-    if (!options.proxy || (options.protocol === 'https:') !== secure) return request(options, onResponse);
+    if ((options.protocol === 'https:') !== secure) return request(options, onResponse);
+    if (!options.proxy || options.socketPath) {
+      const direct = options.proxy ? { ...options, proxy: undefined } : options;
+      return request(withoutStrayProxyLogin(direct), onResponse);
+    }
     const hop = { ...options, proxy: undefined };
     return sendThroughProxy(request as Basequest, parseProxy(String(options.proxy)), hop, onResponse);
   };

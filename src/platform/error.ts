@@ -11,7 +11,7 @@ export class HyperquextError extends Error {
   declare body?: string;
   /** With `ETIMEDOUT`: which limit ran out. */
   declare phase?: 'connect' | 'response' | 'idle' | 'total';
-  /** With `ETOOMANYREDIRECTS`: those that were followed. */
+  /** With `ETOOMANYREDIRECTS`, or a network failure after a redirect: those that were followed. */
   declare redirects?: { statusCode: number | string; redirectUri: string }[];
   /** With `EPARSE` from `ndjson`: the line, counted from 1. */
   declare line?: number;
@@ -49,7 +49,7 @@ export function closedEarly(): HyperquextError {
 
 /** Whether the error is of a kind that may be gone at the next attempt. */
 export function isNetworkFailure(error: unknown): boolean {
-  const { code = '', phase } = error as Partial<HyperquextError>;
+  const { code = '', phase } = Object(error) as Partial<HyperquextError>;
   return (
     phase !== 'total' &&
     /^E(CONN(RESET|REFUSED|ABORTED)|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(NET|HOST)(UNREACH|DOWN)|ADDR(INUSE|NOTAVAIL)|NETWORK)$/.test(

@@ -1,7 +1,14 @@
 import type { CacheStore } from './cache-store.js';
 import type { Basequest, ClientRequest } from './types.js';
 
-export type ConnectionStep = 'dns' | 'connect' | 'tls' | 'ready';
+/** `queued` is a wait for an agent's limit, which is over at `started`. */
+export type ConnectionStep = 'queued' | 'started' | 'dns' | 'connect' | 'tls' | 'ready';
+
+/** What a stream can tell of the body that it is. */
+export interface StreamFacts {
+  type: string;
+  length: number | undefined | Promise<number | undefined>;
+}
 
 export interface Decoder {
   readonly encoding: string;
@@ -11,12 +18,30 @@ export interface Decoder {
 /** Undoes one content coding. */
 export type ContentDecoder = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 
+export interface StoredCookie {
+  key: string;
+  value: string;
+  path: string;
+  domain: string | null;
+  maxAge: unknown;
+  expires: unknown;
+  hostOnly: boolean;
+  pathIsDefault: boolean | null;
+  secure: boolean;
+  httpOnly: boolean;
+  expiryTime(): number | undefined;
+  cookieString(): string;
+}
+
 /** The methods of a tough-cookie jar that are used. */
 export interface ToughCookieJar {
+  enableLooseMode?: boolean;
   getCookieString(url: string): Promise<string>;
   getCookieStringSync(url: string): string;
-  setCookie(cookie: string, url: string, options: { ignoreError: boolean }): Promise<unknown>;
-  setCookieSync(cookie: string, url: string, options: { ignoreError: boolean }): unknown;
+  getCookies?(url: string): Promise<StoredCookie[]>;
+  getCookiesSync?(url: string): StoredCookie[];
+  setCookie(cookie: string | StoredCookie, url: string, options: object): Promise<unknown>;
+  setCookieSync(cookie: string | StoredCookie, url: string, options: object): StoredCookie | undefined;
 }
 
 export interface HtmlScan {
@@ -34,8 +59,14 @@ export interface Platform {
   request: Basequest;
   /** The URL that relative URLs are resolved against. */
   documentUrl(): string | undefined;
-  /** Reports the steps of connecting. False if there is nothing to wait for, or it cannot be seen. */
-  watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): boolean;
+  /** Reports the steps of connecting, if there are any and they can be seen. */
+  watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): void;
+  /** Whether a part of the request has gone out, whatever the steps say. */
+  hasSentBytes(request: ClientRequest): boolean;
+  /** Called before the body is written. With `now`, the head does not wait for it. */
+  prepareHead(request: ClientRequest, now: boolean): void;
+  describeStream(stream: object): StreamFacts | undefined;
+  warnOnce(message: string): void;
   /** Runs a task when the responses that have arrived together have all been taken in. */
   afterReading(task: () => void): void;
   /** Readies a request for an upload that may outlast the server's patience. */

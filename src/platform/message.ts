@@ -15,7 +15,7 @@ export class Message extends Readable implements MessageHead {
   url = '';
   declare httpVersion?: string;
   declare redirected?: boolean;
-  declare private readonly _readableState: { readingMore: boolean };
+
   readonly #source: MessageSource;
   #headers: ResponseHeaders | undefined;
   #raw: string[] | (() => string[]);
@@ -31,8 +31,6 @@ export class Message extends Readable implements MessageHead {
     this.statusMessage = statusMessage;
     this.#raw = rawHeaders;
     this.#source = source;
-    // As in node:http, no tick is spent on reading ahead before there is a reader.
-    this._readableState.readingMore = true;
   }
 
   // As in node:http, the headers are worked out only if somebody looks at them.
@@ -66,8 +64,14 @@ export class Message extends Readable implements MessageHead {
     this.push(null);
   }
 
+  /** As in node:http, nothing is read ahead before there is a reader. */
+  override read(size?: number): Buffer | string | null {
+    const isReadAhead =
+      size === 0 && this.readableFlowing === null && !this.readableDidRead && !this.complete;
+    return isReadAhead ? null : (super.read(size) as Buffer | string | null);
+  }
+
   override _read(): void {
-    this._readableState.readingMore = false;
     this.#source.read();
   }
 

@@ -5,6 +5,8 @@ export class Timer {
   readonly #delay: number;
   readonly #onExpiry: () => void;
   #since = 0;
+  /** What is left of the delay when the running timeout fires, apart from a refresh. */
+  #rest = 0;
   #handle: ReturnType<typeof setTimeout> | undefined;
   #stopped = false;
 
@@ -30,15 +32,18 @@ export class Timer {
     this.#handle?.unref?.();
   }
 
+  /** The clock only says how far a refresh has moved the end, so that a test's mock timers work. */
   #wait(delay: number): void {
+    const since = this.#since;
+    this.#rest = delay - clampDelay(delay);
     this.#handle = setTimeout(
       () => {
         this.#handle = undefined;
-        const left = this.#since + this.#delay - performance.now();
+        const left = this.#rest + this.#since - since;
         if (left > 0) this.#wait(left);
         else this.#onExpiry();
       },
-      Math.min(delay, LONGEST_DELAY),
+      Math.ceil(clampDelay(delay)),
     );
   }
 }

@@ -78,7 +78,7 @@ export function servertest(
   const read = (): Promise<ServertestResponse> =>
     (result ??= collect(stream, maxBytes)
       .finally(release)
-      .then((bytes) => toResponse(req, bytes, encoding)));
+      .then((body) => toResponse(req, body.copy(), encoding)));
   if (callback) {
     // Called outside the promise, so that an assertion that throws in it is not swallowed.
     read().then(

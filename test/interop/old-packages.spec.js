@@ -1,4 +1,4 @@
-import { readdirSync, realpathSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { assert } from 'chai';
@@ -30,6 +30,8 @@ describe('in place of hyperquest and hyperquext', () => {
         'hyperquext-cheerio': '0.0.3',
         'hyperquext-medirect': '0.1.2',
         hyperdirect: '0.0.0',
+        'hyperquest-timeout': '1.1.0',
+        ghutils: '4.0.0',
         bl: '7.0.21',
         'list-stream': '2.1.0',
         through2: '5.0.14',
@@ -75,6 +77,7 @@ describe('in place of hyperquest and hyperquext', () => {
       ['servertest', 'hyperquest'],
       ['hyperprox', 'hyperquest'],
       ['hyperdirect', 'hyperquest'],
+      ['jsonist', 'hyperquest'],
       ['hyperquext-gzip', 'hyperquext'],
     ]) {
       const found = project.require.resolve(name, {
@@ -100,6 +103,29 @@ describe('in place of hyperquest and hyperquext', () => {
 
   it("hyperquext/reverse-proxy passes hyperprox's tests, but for showing a routing error", () =>
     assertOnlyFails('hyperprox-tests/test.js', [/expected: 'routing error'/]));
+
+  it("passes ghutils' tests", () => assertOnlyFails('ghutils/test.js', []));
+
+  it('is timed out by hyperquest-timeout', async () => {
+    const { url } = await serve((req, res) => req.url === '/' && res.end('ok'));
+    const timeout = project.require('hyperquest-timeout');
+    assert.equal((await failure(timeout(hyperquext(`${url}/silent`), 50))).message, 'ETIMEDOUT: 50 ms');
+    assert.equal(await timeout(hyperquext(url), 5000).text(), 'ok');
+  });
+
+  it('leaves hyperquest-promise its original, by the overrides in docs/migration.md', async () => {
+    const example = /^```json\n(.*?)^```/ms.exec(readFileSync('docs/migration.md', 'utf8'))[1];
+    const manifest = JSON.parse(example.replaceAll('./hyperquext-1.0.0.tgz', await tarball()));
+    const user = await createProject('overrides', manifest);
+    const isOurs = (name) =>
+      'createResponse' in
+      user.require(user.require.resolve('hyperquest', { paths: [user.path(`node_modules/${name}`)] }));
+    assert.deepEqual(['jsonist', 'hyperquest-promise'].map(isOurs), [true, false]);
+    const { url } = await serve((req, res) =>
+      req.once('data', (data) => res.setHeader('connection', 'close').end(data)),
+    );
+    assert.equal(String((await user.require('hyperquest-promise').post(url, {}, 'sent')).data), 'sent');
+  });
 
   describe('the published plugins', () => {
     const bytes = pattern(4 * MiB);

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { createReadStream, readFileSync, writeFileSync } from 'node:fs';
 import { assert } from 'chai';
 import express from 'express';
+import StreamedForm from 'form-data';
+import * as formdata from 'formdata-node';
 import { createClient } from 'hyperquext/client';
 import { reverseProxy } from 'hyperquext/reverse-proxy';
 import { ndjson } from 'hyperquext/streams';
@@ -141,6 +143,46 @@ describe('with real programs', () => {
           assert.deepEqual([args, form], [fields, fields]);
           assert.deepEqual((await bin('/post', { method: 'POST', json: fields }).json()).json, fields);
         });
+
+        const filled = (form, file, ...more) => (
+          form.append('field', 'é'),
+          form.append('file', file, ...more),
+          form
+        );
+        const FORM = { form: { field: 'é' }, files: { file: readFileSync('.npmrc', 'utf8') } };
+        const BODIES = {
+          text: [() => 'é', { data: 'é' }],
+          'a view': [() => new DataView(Uint8Array.of(0, 104, 105).buffer, 1), { data: 'hi' }],
+          'an ArrayBuffer': [() => Uint8Array.of(104, 105).buffer, { data: 'hi' }],
+          URLSearchParams: [() => new URLSearchParams({ a: 'é &' }), { form: { a: 'é &' } }],
+          'a Blob': [() => new Blob(['[1]'], { type: 'application/json' }), { json: [1] }],
+          FormData: [() => filled(new FormData(), new Blob([FORM.files.file]), 'f'), FORM],
+          'formdata-node': [
+            () => filled(new formdata.FormData(), new formdata.File([FORM.files.file], 'f')),
+            FORM,
+          ],
+          'form-data in memory': [() => filled(new StreamedForm(), Buffer.from(FORM.files.file), 'f'), FORM],
+          'form-data with a file': [() => filled(new StreamedForm(), createReadStream('.npmrc')), FORM],
+        };
+        for (const [name, [make, expected]] of Object.entries(BODIES)) {
+          it(`understands ${name}, however it is given`, async () => {
+            const post = (options) => bin('/post', { method: 'POST', ...options });
+            const requests = [make(), make, async () => make()].map((body) => post({ body }).json());
+            if (expected === FORM) {
+              for (const type of [
+                'multipart/form-data',
+                'multipart/form-data; boundary=other',
+                'application/json',
+              ])
+                requests.push(post({ body: make(), headers: { 'content-type': type } }).json());
+            }
+            if (name.startsWith('form-data')) requests.push(make().pipe(post()).json());
+            for (const understood of await Promise.all(requests)) {
+              assert.deepInclude(understood, expected);
+              assert.property(understood.headers, 'Content-Length');
+            }
+          });
+        }
 
         it('reads back multipart, with quotes and non-ASCII letters in names', async () => {
           const body = new FormData();

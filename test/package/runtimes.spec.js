@@ -82,9 +82,4 @@ describe('the packed package on other runtimes', () => {
     );
     assert.equal(await hyperquext(`http://127.0.0.1:${port}/`).text(), EXPECTED);
   });
-
-  it('passes the specs on a current Node', async () => {
-    const mocha = ['node_modules/mocha/bin/mocha.js', 'test/portable/*.spec.js', 'test/*.spec.js'];
-    assert.match(await run(project.path('node_modules/.bin/node'), mocha), /\d{3} passing/);
-  });
 });

@@ -12,28 +12,31 @@ function splice(client, port, established) {
 }
 
 /** A forward proxy that finds every host on loopback. `seen` lists what it was asked. */
-export async function httpProxy({ secure, refuse } = {}) {
+export async function httpProxy({ secure, refuse, requestCert } = {}) {
   const seen = [];
-  const server = await (secure ? serveTls : serve)((req, res) => {
-    seen.push(req);
-    if (refuse) return res.writeHead(refuse).end('from the proxy');
-    const { port, pathname, search } = new URL(req.url);
-    const headers = { ...req.headers };
-    delete headers['proxy-authorization'];
-    const options = {
-      host: '127.0.0.1',
-      port,
-      path: pathname + search,
-      method: req.method,
-      headers,
-      agent: false,
-    };
-    req.pipe(
-      http.request(options, (answer) => answer.pipe(res.writeHead(answer.statusCode, answer.headers))),
-    );
-  });
+  const server = await (secure ? serveTls : serve)(
+    (req, res) => {
+      seen.push(req);
+      if (refuse) return res.writeHead(refuse).end('from the proxy');
+      const { port, pathname, search } = new URL(req.url);
+      const headers = { ...req.headers };
+      delete headers['proxy-authorization'];
+      const options = {
+        host: '127.0.0.1',
+        port,
+        path: pathname + search,
+        method: req.method,
+        headers,
+        agent: false,
+      };
+      req.pipe(
+        http.request(options, (answer) => answer.pipe(res.writeHead(answer.statusCode, answer.headers))),
+      );
+    },
+    secure ? { requestCert, rejectUnauthorized: false } : undefined,
+  );
   server.on('connect', (req, socket) => {
-    seen.push(req);
+    seen.push(Object.assign(req, { shown: Boolean(socket.getPeerX509Certificate?.()) }));
     if (refuse) socket.end(`HTTP/1.1 ${refuse} No\r\nContent-Length: 2\r\n\r\nno`);
     else splice(socket, req.url.split(':').at(-1), 'HTTP/1.1 200 Established\r\n\r\n');
   });

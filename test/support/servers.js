@@ -58,3 +58,21 @@ export async function scratchFolder() {
   afterTest(() => rm(folder, { recursive: true, force: true }));
   return folder;
 }
+
+/** Answers each request with these bytes, one character for each. `then` is a method of the socket. */
+export const serveBytes = (text, then = 'end') =>
+  serveRaw((socket) => socket.on('data', () => socket.write(text, 'latin1', () => socket[then]?.())));
+
+/** The warnings that the process gives until the test ends. */
+export function warnings() {
+  const heard = [];
+  const { emitWarning } = process;
+  process.emitWarning = (message) => heard.push(String(message));
+  afterTest(() => (process.emitWarning = emitWarning));
+  return heard;
+}
+
+export function setEnvironment(variables) {
+  Object.assign(process.env, variables);
+  afterTest(() => Object.keys(variables).forEach((name) => delete process.env[name]));
+}

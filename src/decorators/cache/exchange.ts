@@ -172,7 +172,7 @@ export class Exchange {
 
     const saving = deriveResponse(response, this.#store.saving(this.#options.href, head, iterate(response)));
     // What has already arrived is stored whether or not it is read, as a redirect will not be.
-    return response.complete ? deriveResponse(saving, await collect(saving)) : saving;
+    return response.complete ? deriveResponse(saving, (await collect(saving)).view()) : saving;
   }
 
   #headOf(

@@ -52,6 +52,7 @@ function codec(encoding?: string): Codec {
 class Bytes extends Uint8Array {
   static alloc = (size: number): Bytes => new Bytes(size);
   static allocUnsafe = Bytes.alloc;
+  static allocUnsafeSlow = Bytes.alloc;
   static isBuffer = (value: unknown): boolean => value instanceof Bytes;
   static isEncoding = (encoding: string): boolean => Boolean(findCodec(encoding));
   static byteLength = (text: string): number => utf8.encode(text).length;

@@ -19,9 +19,23 @@ export function documentUrl(): string | undefined {
   return globalThis.document?.baseURI ?? globalThis.location?.href;
 }
 
-export function watchConnection(): boolean {
+export function watchConnection(): void {}
+
+export function hasSentBytes(): boolean {
+  return true;
+}
+
+export function prepareHead(): void {}
+
+export function describeStream(): undefined {}
+
+export function givenAgent(): undefined {}
+
+export function isProxyAgent(): boolean {
   return false;
 }
+
+export function warnOnce(): void {}
 
 export function afterReading(task: () => void): void {
   queueMicrotask(task);

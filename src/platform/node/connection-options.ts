@@ -1,17 +1,15 @@
 import type { TransportOptions } from '../types.js';
-import { CONTEXT_OPTIONS, fingerprint } from './tls-context.js';
+import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
 import type { Tunnel } from './tunnel.js';
 
 export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel };
 
 const NAMES = new Set<string>([
   ...CONTEXT_OPTIONS,
-  ...'checkServerIdentity secureContext rejectUnauthorized servername minDHSize pskCallback session'.split(
-    ' ',
-  ),
-  ...'ALPNProtocols socketPath lookup family hints localAddress localPort autoSelectFamily blockList tunnel'.split(
-    ' ',
-  ),
+  ...['checkServerIdentity', 'secureContext', 'rejectUnauthorized', 'servername', 'minDHSize'],
+  ...['pskCallback', 'session', 'ALPNProtocols', 'enableTrace', 'requestOCSP'],
+  ...['socketPath', 'lookup', 'family', 'hints', 'localAddress', 'localPort', 'blockList', 'tunnel'],
+  ...['autoSelectFamily', 'autoSelectFamilyAttemptTimeout'],
 ]);
 
 /** Those of the options that shape a connection, if there are any. */
@@ -25,8 +23,9 @@ export function connectionOptions(options: ConnectionOptions): ConnectionOptions
 }
 
 /** Equal only where one connection can serve both: a request that pins a certificate gets no socket that did not. */
-export function connectionKey(shaping: ConnectionOptions | undefined): string {
-  if (!shaping) return '';
+export function connectionKey(shaping: ConnectionOptions | undefined, secure: boolean): string {
+  const defaults = secure ? tlsDefaults() : '';
+  if (!shaping) return defaults;
   const { tunnel, ...rest } = shaping;
-  return fingerprint([tunnel?.proxy.href, tunnel?.authorization, Object.entries(rest)]);
+  return defaults + fingerprint([tunnel?.proxy.href, tunnel?.authorization, Object.entries(rest)]);
 }

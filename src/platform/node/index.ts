@@ -5,11 +5,13 @@ import { load } from './load.js';
 export type Checked = Implements<typeof import('./index.js')>;
 
 export { afterReading } from './batch.js';
-export { expectLongUpload, watchConnection } from './connection.js';
+export { hasSentBytes, watchConnection } from './connection.js';
+export { describeStream, expectLongUpload, prepareHead } from './upload.js';
+export { warnOnce } from './warn.js';
 export { contentDecoders } from './content-decoders.js';
 export { scanHtml } from './html.js';
 export { sendThroughProxy } from './proxy.js';
-export { request } from './request.js';
+export { givenAgent, isProxyAgent, request } from './request.js';
 export { createDecoder } from './text-decoder.js';
 
 export const isUserAgent: boolean = false;
@@ -32,5 +34,5 @@ export function fileStore(folder: string | undefined, capacity: number): CacheSt
 }
 
 export function createCookieJar(): ToughCookieJar {
-  return new (load('tough-cookie').CookieJar)();
+  return new (load('tough-cookie').CookieJar)() as unknown as ToughCookieJar;
 }

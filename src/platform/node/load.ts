@@ -6,6 +6,7 @@ interface Modules {
   'node:zlib': typeof import('node:zlib');
   'tough-cookie': typeof import('tough-cookie');
   undici: typeof import('undici');
+  'undici/package.json': { version: string };
 }
 
 const loaded: Partial<Modules> = {};

@@ -21,7 +21,6 @@ export function sendThroughProxy(
   if (!/^(https?|socks5h?):$/.test(proxy.protocol)) {
     throw new HyperquextError('EUNSUPPORTED', 'a proxy must be http, https, socks5 or socks5h');
   }
-  if (options.socketPath) return send(options, onResponse);
 
   // The header is for the proxy alone, wherever it came from.
   const headers: RequestHeaders = {};
@@ -71,7 +70,14 @@ function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions
   // The tunnel needs an agent of its own, so the caller's lends only its settings.
   const settings = (givenAgent(options) as { options?: TransportOptions } | undefined)?.options;
   const agent = sharedAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
-  const request = send({ ...options, ...settings, path: options.path, agent, tunnel } as TransportOptions);
+  const request = send({
+    ...options,
+    ...settings,
+    path: options.path,
+    agent,
+    tunnel,
+    timeout: undefined,
+  } as TransportOptions);
 
   // Node cannot reach a connection that its agent has not handed over yet.
   const { destroy } = request;

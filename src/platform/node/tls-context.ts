@@ -42,9 +42,36 @@ export function fingerprint(value: unknown): string {
   return `#${identities.get(value as object)}`;
 }
 
+let trusted: readonly string[] = [];
+let trustChanges = 0;
+
+/** Changes whenever one of the settings does that a program can change for all its TLS connections. */
+export function tlsDefaults(): string {
+  const tls = load('node:tls') as typeof import('node:tls') & {
+    setDefaultCACertificates?: unknown;
+    getCACertificates(): readonly string[];
+    DEFAULT_CIPHERS: string;
+  };
+  const current = tls.setDefaultCACertificates ? tls.getCACertificates() : trusted;
+  if (current !== trusted && current.join() !== trusted.join()) trustChanges++;
+  trusted = current;
+  return fingerprint([
+    trustChanges,
+    tls.DEFAULT_MIN_VERSION,
+    tls.DEFAULT_MAX_VERSION,
+    tls.DEFAULT_CIPHERS,
+    tls.DEFAULT_ECDH_CURVE,
+    tls.checkServerIdentity,
+    tls.createSecureContext,
+    process.env.NODE_TLS_REJECT_UNAUTHORIZED,
+  ]);
+}
+
+/** Making a context is a good part of a handshake, so connections with the same settings share one. */
 export function withSharedContext<Options extends ConnectionOptions>(options: Options): Options {
   if (options.secureContext) return options;
-  const key = fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));
+  const key =
+    tlsDefaults() + fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));
   let secureContext = contexts.get(key);
   if (!secureContext) {
     secureContext = load('node:tls').createSecureContext(options);

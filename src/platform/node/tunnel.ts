@@ -6,6 +6,7 @@ import { originOf } from '../base-request.js';
 import { cutShort, HyperquextError } from '../error.js';
 import { decodeUserinfo } from '../userinfo.js';
 import { load } from './load.js';
+import { HeadReader, startsLikeHttp, statusOf } from './wire/head-reader.js';
 
 export type Target = http.ClientRequestArgs & ConnectionOptions;
 
@@ -67,26 +68,36 @@ export async function openTunnel(
   }
 }
 
+/** Not by `http.request`, which nock and msw replace with one that cannot send a CONNECT. */
 async function connectHandshake(
   socket: net.Socket,
   { authorization }: Tunnel,
   target: Target,
 ): Promise<void> {
   const authority = originOf({ hostname: target.host, port: target.port }).slice('http://'.length);
-  const request = http.request({
-    method: 'CONNECT',
-    path: authority,
-    // Without this Node says `close`, which some proxies apply to the tunnel.
-    headers: {
-      Host: authority,
-      Connection: 'keep-alive',
-      ...(authorization && { 'Proxy-Authorization': authorization }),
-    },
-    maxHeaderSize: target.maxHeaderSize,
-    createConnection: () => socket,
+  // Some proxies close a tunnel that does not say `keep-alive`.
+  const headers = {
+    Host: authority,
+    Connection: 'keep-alive',
+    ...(authorization && { 'Proxy-Authorization': authorization }),
+  };
+  const lines = Object.entries(headers).map(([name, value]) => {
+    http.validateHeaderValue(name, value);
+    return `${name}: ${value}\r\n`;
   });
-  const [{ statusCode }] = (await once(request.end(), 'connect')) as [{ statusCode: number }];
-  if (statusCode < 200 || statusCode > 299) throw refusedByProxy(statusCode);
+  socket.write(`CONNECT ${authority} HTTP/1.1\r\n${lines.join('')}\r\n`, 'latin1');
+
+  const reader = new HeadReader();
+  for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
+    const whole = reader.read(chunk as Buffer) >= 0;
+    if (!startsLikeHttp(reader.text) || reader.text.length > (target.maxHeaderSize ?? http.maxHeaderSize))
+      throw new HyperquextError('EPROXY', 'the proxy did not answer with an HTTP head');
+    if (!whole) continue;
+    const statusCode = statusOf(reader.text);
+    if (statusCode < 200 || statusCode > 299) throw refusedByProxy(statusCode);
+    return;
+  }
+  throw cutShort();
 }
 
 async function socksHandshake(socket: net.Socket, { proxy }: Tunnel, target: Target): Promise<void> {
@@ -95,7 +106,7 @@ async function socksHandshake(socket: net.Socket, { proxy }: Tunnel, target: Tar
   const endpoint = proxyEndpoint(proxy);
   if (socket.destroyed) return;
   try {
-    await SocksClient.createConnection({
+    const client = new SocksClient({
       command: 'connect',
       existing_socket: socket,
       destination: { host, port: Number(target.port) },
@@ -106,9 +117,14 @@ async function socksHandshake(socket: net.Socket, { proxy }: Tunnel, target: Tar
         userId: decodeUserinfo(proxy.username),
         password: decodeUserinfo(proxy.password),
       },
-      // The caller's timeouts govern; the library's own, which is unreferenced, is put out of reach.
-      timeout: 2 ** 31 - 1,
+      timeout: 1,
     });
+    // The library never clears its timer, which holds the socket. So it runs out at once, to no
+    // effect, and the caller's timeouts govern.
+    Object.assign(client, { onEstablishedTimeout() {} });
+    const established = once(client, 'established');
+    client.connect(socket);
+    await established;
   } catch (error) {
     // The library's error holds the proxy password, so only its message is kept.
     throw new HyperquextError('EPROXY', `the SOCKS proxy failed: ${(error as Error).message}`);

@@ -5,11 +5,13 @@ import type { Client } from 'undici';
 import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
 import { connectionKey, type ConnectionOptions } from '../connection-options.js';
-import { outlastHangUp, watchSocket } from '../connection.js';
+import { connect, type Endpoint as Address } from '../connect.js';
+import { watchSocket } from '../connection.js';
+import { MAX_IDLE_CONNECTIONS } from '../idle-sockets.js';
 import { load } from '../load.js';
 import { MAX_HEADER_SIZE } from '../request.js';
-import { withSharedContext } from '../tls-context.js';
-import { openTunnel, type Target, type Tunnel } from '../tunnel.js';
+import type { Tunnel } from '../tunnel.js';
+import { outlastHangUp } from '../upload.js';
 
 /** Streams on one HTTP/2 connection. RFC 9113 advises servers to allow at least this many. */
 const STREAMS = 100;
@@ -30,6 +32,9 @@ export class Pool {
   /** The connections that have room for a request. */
   readonly #available = new Map<string, Connection[]>();
 
+  /** Those that have no request at all, longest idle first. */
+  readonly #idle = new Set<Connection>();
+
   constructor(http2: boolean) {
     this.#http2 = http2;
   }
@@ -37,11 +42,14 @@ export class Pool {
   acquire(endpoint: Endpoint): Connection {
     const { origin, options, keepAlive, host, maxHeaderSize, shareable } = endpoint;
     let key = this.#http2 && shareable ? `shared ${origin}` : origin;
-    if (options || host || maxHeaderSize) key += ` ${host} ${maxHeaderSize} ${connectionKey(options)}`;
+    const secure = origin.startsWith('https:');
+    if (secure || options || host || maxHeaderSize)
+      key += ` ${host} ${maxHeaderSize} ${connectionKey(options, secure)}`;
     const available = keepAlive ? this.#available.get(key) : undefined;
     while (available?.length) {
       const connection = available.at(-1)!;
       if (!connection.isOpen || ++connection.users === connection.capacity) available.pop();
+      this.#idle.delete(connection);
       if (connection.isOpen) return connection;
     }
     return new Connection(endpoint, this.#http2, keepAlive ? this : undefined, key);
@@ -53,7 +61,15 @@ export class Pool {
     else this.#available.set(connection.key, [connection]);
   }
 
+  rest(connection: Connection): void {
+    if (this.#idle.add(connection).size <= MAX_IDLE_CONNECTIONS) return;
+    const oldest = this.#idle.values().next().value!;
+    this.withdraw(oldest);
+    void oldest.client.close();
+  }
+
   withdraw(connection: Connection): void {
+    this.#idle.delete(connection);
     const others = this.#available.get(connection.key)?.filter((other) => other !== connection);
     if (others?.length) this.#available.set(connection.key, others);
     else this.#available.delete(connection.key);
@@ -102,7 +118,7 @@ export class Connection {
               ALPNProtocols: http2 ? ['h2', 'http/1.1'] : ['http/1.1'],
             }
           : undefined;
-        this.#connect(endpoint, tls).then(
+        this.#connect({ highWaterMark: 64 * 1024, ...endpoint, ...tls } as Address, secure).then(
           (socket) => connected(null, socket),
           (error: Error) => connected(error, null),
         );
@@ -119,34 +135,23 @@ export class Connection {
     const wasFull = this.users-- === this.capacity;
     if (this.#pool && this.isOpen && (whole || this.capacity > 1)) {
       if (wasFull) this.#pool.offer(this);
+      if (!this.users) this.#pool.rest(this);
     } else if (!this.users) {
       this.#tunnel?.cancel?.();
       // undici is still inside the response that it has just finished.
       if (whole) return void this.client.close();
       // The socket goes first, or HTTP/2 would end a cut upload as if it were whole.
       // Without an error on the socket, undici's HTTP/2 session throws as it closes.
-      this.socket?.destroy(cutShort());
+      // It has no code, since undici takes ECONNRESET for the end of a body and then fails an assertion.
+      this.socket?.destroy(new Error('the request was destroyed'));
       void this.client.destroy();
     }
   }
 
-  async #connect(
-    endpoint: Omit<ConnectionOptions, 'port' | 'path'> & { host: string; port: number },
-    tls: object | undefined,
-  ): Promise<net.Socket> {
+  async #connect(address: Address, secure: boolean): Promise<net.Socket> {
     this.#ready = false;
-    const connect = (tunnelled?: net.Socket): net.Socket => {
-      const options = {
-        ...endpoint,
-        ...tls,
-        socket: tunnelled,
-        highWaterMark: 64 * 1024,
-      } as net.TcpNetConnectOpts;
-      return tls ? load('node:tls').connect(withSharedContext(options)) : (tunnelled ?? net.connect(options));
-    };
-    const socket = (this.socket = endpoint.tunnel
-      ? await openTunnel(endpoint.tunnel, endpoint as Target, connect)
-      : connect());
+    const opening = connect(address, secure);
+    const socket = (this.socket = opening instanceof Promise ? await opening : opening);
     outlastHangUp(socket.setNoDelay(true));
     await new Promise<void>((resolve, reject) => {
       socket.on('error', reject).on('close', () => {

@@ -27,6 +27,11 @@ const TRANSLATIONS: Record<string, (cause: Failure) => Error> = {
 
 /** The error with the code that node:http gives for the same thing. */
 export function translate(error: Failure): Error {
+  if (error.code === 'UND_ERR_SOCKET' && error.message === 'bad response') {
+    const reason =
+      "the server sent a 100 Continue unasked, which a caller's undici dispatcher cannot pass over";
+    return new HyperquextError('EUNSUPPORTED', reason, { cause: error });
+  }
   if (error.name === 'HTTPParserError') {
     // It holds the raw response, cookies included, and has llhttp's reason in place of its code.
     delete (error as { data?: unknown }).data;

@@ -5,24 +5,30 @@ import { BaseRequest, originOf, type Written } from '../../base-request.js';
 import { cutShort, unsupported } from '../../error.js';
 import { Message } from '../../message.js';
 import type { IncomingMessage } from '../../types.js';
-import { givenAgent } from '../request.js';
+import { givenAgent, MAX_HEADER_SIZE } from '../request.js';
 import { connectionOptions, type ConnectionOptions } from '../connection-options.js';
 import { Pool, type Connection } from './connections.js';
+import { hasNoBody, transferCodingFault } from '../wire/framing.js';
+import { expectResponse, wasReset } from '../wire/response-filter.js';
+import { findSocket, whenQueued } from './diagnostics.js';
 import { translate } from './errors.js';
+import { handlerFor, type ExchangeListener } from './handlers.js';
 
 type HopOptions = ConnectionOptions & { payload?: unknown; duplex?: boolean; proxy?: unknown };
 
 export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
 
-/** A ClientRequest that is its own handler for undici's `dispatch`. */
-export class UndiciRequest extends BaseRequest {
+/** A ClientRequest that sends by undici's `dispatch`. */
+export class UndiciRequest extends BaseRequest implements ExchangeListener {
   reusedSocket: boolean | undefined;
   /** undici calls back in the async context of whoever opened the connection. */
   readonly #context = new AsyncResource('hyperquext.undici');
   readonly #origin: string;
   readonly #keepAlive: boolean;
   readonly #dispatcher: Pick<Dispatcher, 'dispatch'>;
+  readonly #maxHeaderSize: number;
   #connection: Connection | undefined;
+  #socket: Socket | undefined;
   #abort: (() => void) | undefined;
   #writes: [Uint8Array | string, Written | undefined][] | undefined;
   #wakeUpload: (() => void) | undefined;
@@ -34,6 +40,7 @@ export class UndiciRequest extends BaseRequest {
     super(options, onResponse);
     this.#origin = originOf(options);
     this.#keepAlive = options.keepAlive !== false;
+    this.#maxHeaderSize = options.maxHeaderSize ?? MAX_HEADER_SIZE;
     const shaping = connectionOptions(options);
     const refused =
       unhonoured(options) ??
@@ -86,40 +93,60 @@ export class UndiciRequest extends BaseRequest {
     this.#tune((socket) => socket.setKeepAlive(enable, initialDelay));
   }
 
-  onConnect(abort: () => void): void {
+  onStart(abort: () => void): void {
     if (this.destroyed) return abort();
     this.#abort = abort;
     // undici starts a request over when its HTTP/2 session goes away.
     if (this.message) return this.#fail(cutShort());
     if (this.#tunings) for (const tuning of this.#tunings.splice(0)) this.#tune(tuning);
-    if (!this.reusedSocket) this.emit('connecting', 'ready');
+    if (!this.reusedSocket) this.#context.runInAsyncScope(this.emit, this, 'connecting', 'ready');
+    const connection = this.#connection;
+    if (!connection) return findSocket(this.path, (socket) => (this.#socket = socket));
+    if (connection.httpVersion !== '1.1') return;
+    expectResponse((this.#socket = connection.socket!), {
+      method: this.method,
+      maxHeaderSize: this.#maxHeaderSize,
+      asksForCodings: this.fields.has('te'),
+      hidesContinue: true,
+      isUploading: () => !this.writableEnded || Boolean(this.#writes?.length),
+    });
   }
 
-  onHeaders(statusCode: number, raw: Buffer[], resume: () => void, statusMessage?: string): boolean {
-    if (statusCode < 200 || this.destroyed) return true;
-    const message = new Message(statusCode, statusMessage ?? '', () => decodeHeaders(raw), {
+  onHead(
+    statusCode: number,
+    statusMessage: string | undefined,
+    raw: () => string[],
+    resume: () => void,
+  ): void {
+    if (statusCode < 200 || this.destroyed) return;
+    const message = new Message(statusCode, statusMessage ?? '', raw, {
       // Once the response is whole, `resume` belongs to whoever has the connection next.
       read: () => this.destroyed || resume(),
       destroy: () => this.destroy(),
     });
     if (this.#connection) message.httpVersion = this.#connection.httpVersion;
-    this.#context.runInAsyncScope(this.respond, this, message);
-    return true;
+    const codings =
+      this.#connection || hasNoBody(this.method, statusCode)
+        ? undefined
+        : message.headers['transfer-encoding'];
+    const fault = codings && transferCodingFault(codings, this.fields.has('te'));
+    if (fault) this.#fail(fault);
+    else this.#context.runInAsyncScope(this.respond, this, message);
   }
 
-  onData(chunk: Buffer): boolean {
+  onChunk(chunk: Buffer): boolean {
     this.#received += chunk.length;
     return this.destroyed || !chunk.length || this.#context.runInAsyncScope(this.receive, this, chunk);
   }
 
-  onComplete(): void {
+  onEnd(): void {
     if (this.destroyed) return;
     if (this.#endedShort()) return this.#fail(cutShort());
     this.#leave(true);
     this.#context.runInAsyncScope(this.complete, this);
   }
 
-  onError(error: Error & { socket?: { bytesRead?: number } }): void {
+  onFailure(error: Error & { socket?: { bytesRead?: number } }): void {
     this.#abort = undefined;
     this.reusedSocket ??= Boolean(error.socket?.bytesRead);
     this.#fail(translate(error));
@@ -134,13 +161,15 @@ export class UndiciRequest extends BaseRequest {
     this.#context.runInAsyncScope(this.destroy, this, error);
   }
 
-  /** undici takes an HTTP/2 stream that was reset for one that has ended. */
+  /** undici takes an HTTP/2 stream that was reset, or a reset under a body of no stated length, for the end. */
   #endedShort(): boolean {
     const message = this.message!;
-    const bodiless = this.method === 'HEAD' || message.statusCode === 204 || message.statusCode === 304;
-    return (
-      message.httpVersion !== '1.1' && !bodiless && this.#received < Number(message.headers['content-length'])
-    );
+    const socket = this.#socket;
+    if (hasNoBody(this.method, message.statusCode)) return false;
+    if (this.#connection && socket && !socket.errored) return false;
+    const { 'content-length': length, 'transfer-encoding': codings = '' } = message.headers;
+    if (length !== undefined || /chunked/i.test(codings)) return this.#received < Number(length);
+    return Boolean(socket && (socket.errored || (socket.readableEnded && wasReset(socket))));
   }
 
   #leave(whole: boolean): void {
@@ -158,10 +187,13 @@ export class UndiciRequest extends BaseRequest {
   #dispatch(body: Uint8Array | string | AsyncIterable<Uint8Array | string> | undefined): void {
     if (this.destroyed) return;
     this.headersSent = true;
-    const headers: unknown[] = [];
+    // An object of strings is the one form that all of undici's interceptors take.
+    const headers: Record<string, string | string[]> = {};
     for (const [key, [name, value]] of this.fields) {
       // undici frames the message itself, and refuses to be told how.
-      if (key !== 'transfer-encoding' && key !== 'keep-alive') headers.push(name, value);
+      if (key === 'transfer-encoding' || key === 'keep-alive') continue;
+      if (!Array.isArray(value)) headers[name] = String(value);
+      else headers[name] = key === 'cookie' ? value.join('; ') : value.map(String);
     }
     const { method, path } = this;
     const options = {
@@ -172,7 +204,9 @@ export class UndiciRequest extends BaseRequest {
       body,
       reset: this.#keepAlive ? undefined : true,
     };
-    this.#dispatcher.dispatch(options as Dispatcher.DispatchOptions, this as Dispatcher.DispatchHandler);
+    const ownClient = Boolean(this.#connection);
+    if (!ownClient) whenQueued(() => this.#abort ?? this.message ?? this.emit('connecting', 'queued'));
+    this.#dispatcher.dispatch(options as Dispatcher.DispatchOptions, handlerFor(this, ownClient));
   }
 
   async *#upload(): AsyncGenerator<Uint8Array | string> {
@@ -189,17 +223,6 @@ export class UndiciRequest extends BaseRequest {
       else await new Promise<void>((resolve) => (this.#wakeUpload = resolve));
     }
   }
-}
-
-function decodeHeaders(raw: (Buffer | Buffer[])[]): string[] {
-  const decoded: string[] = [];
-  for (let at = 0; at < raw.length; at += 2) {
-    const [name, values] = [raw[at]!.toString('latin1'), raw[at + 1]!];
-    // Over HTTP/2 a repeated header comes as a list of values.
-    for (const value of Array.isArray(values) ? values : [values])
-      decoded.push(name, value.toString('latin1'));
-  }
-  return decoded;
 }
 
 function unhonoured(options: HopOptions): string | undefined {

@@ -1,0 +1,37 @@
+/** Finds where a response head ends, however it is split, looking at each byte once. */
+export class HeadReader {
+  #text = '';
+  #lastTwo = '';
+
+  /** What has come of a head that is not whole yet, one character for each byte. */
+  get text(): string {
+    return this.#text;
+  }
+
+  /** How many of the chunk's bytes complete the head, or -1 if it goes on. */
+  read(chunk: Buffer): number {
+    // Spares turning the body into text as well.
+    const usualEnd = chunk.indexOf('\n\r\n', 0, 'latin1');
+    const part = chunk.toString('latin1', 0, usualEnd < 0 ? chunk.length : usualEnd + 3);
+    const recent = this.#lastTwo + part;
+    const blank = /\n\r?\n/.exec(recent);
+    const end = blank ? blank.index + blank[0].length - this.#lastTwo.length : -1;
+    this.#text += blank ? part.slice(0, end) : part;
+    this.#lastTwo = blank ? '' : recent.slice(-2);
+    return end;
+  }
+
+  take(): string {
+    const text = this.#text;
+    this.#text = this.#lastTwo = '';
+    return text;
+  }
+}
+
+export function statusOf(head: string): number {
+  return Number(/^\S+ +(\d{3})/.exec(head)?.[1] ?? 0);
+}
+
+export function startsLikeHttp(text: string): boolean {
+  return 'HTTP/'.startsWith(text.slice(0, 5).toUpperCase());
+}

@@ -1,0 +1,66 @@
+// The Node specs on other Nodes and other undicis. The newest are not pinned, so that a change shows here first.
+import { cpSync, readdirSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { assert } from 'chai';
+import { installed } from '../package/installed.js';
+import { attempt, createProject, run } from '../support/scratch-project.js';
+import { serve } from '../support/servers.js';
+
+const MOCHA = ['node_modules/mocha/bin/mocha.js', 'test/portable/*.spec.js', 'test/*.spec.js'];
+const ON_UNDICI = ['--require', './test/support/on-undici.js'];
+
+/** A copy of the checkout, with the project's undici in place of ours. */
+function checkoutWithUndiciOf(project) {
+  const folder = project.path('checkout');
+  for (const name of ['dist', 'test', 'scripts', 'package.json', '.mocharc.json', 'LICENSE'])
+    cpSync(name, path.join(folder, name), { recursive: true });
+  cpSync(project.path('node_modules/undici'), `${folder}/node_modules/undici`, { recursive: true });
+  for (const name of readdirSync('node_modules'))
+    if (name !== 'undici') symlinkSync(path.resolve('node_modules', name), `${folder}/node_modules/${name}`);
+  return folder;
+}
+
+describe('the specs', () => {
+  for (const [version, undici] of [
+    ['20', '7'],
+    ['22', '8'],
+    ['24', '7'],
+    ['latest', 'latest'],
+  ]) {
+    // `npm test` has run them on this one.
+    if (version === '20' && process.versions.node.startsWith('20.')) continue;
+    it(`pass on Node ${version}, on node:http and on undici ${undici}; and so does the tour`, async () => {
+      const project = await createProject(`node-${version}`, {
+        dependencies: { node: version, undici },
+        allowScripts: { node: true },
+      });
+      const node = project.path('node_modules/.bin/node');
+      const cwd = checkoutWithUndiciOf(project);
+      const reports = await Promise.all(
+        [MOCHA, [...MOCHA, ...ON_UNDICI]].map((args) => run(node, args, { cwd })),
+      );
+      const passing = reports.map((report) => /(\d{3,}) passing/.exec(report)[1]);
+      console.log(`\n  Node ${(await run(node, ['-v'])).trim()}: ${passing.join(' and ')} passing`);
+      assert.match(
+        await run(node, ['examples/tour.js']),
+        /received (32 MiB, sha256 \w+).*the server got \1.*you found it/s,
+      );
+    });
+  }
+});
+
+describe("a project's own undici", () => {
+  for (const [version, expected] of [
+    ['6.21.0', /needs undici 7 or later/],
+    ['7.0.0', /^caf\xe9\n$/],
+    ['7.28.0', /^caf\xe9\n.*can kill the process.*npm install undici@\^7\.30\.4/s],
+  ]) {
+    it(`does not stop the install at ${version}, and works or says what to do`, async () => {
+      const project = await installed(`undici-${version}`, { undici: version });
+      const { url } = await serve((req, res) => res.setHeader('x-name', 'caf\xe9').end());
+      const program = `require('hyperquext')('${url}', { basequest: require('hyperquext/undici').undiciRequest() }, (error, res) => console.log(res.resume().headers['x-name']))`;
+      const { stdout, stderr } = await attempt(process.execPath, ['-e', program], { cwd: project.folder });
+      assert.match(stdout + stderr, expected);
+    });
+  }
+});
