@@ -11,10 +11,17 @@ const BROWSER = {
   message: 'The build picks the platform: import platform/index.js.',
 };
 const upwards = (...folders) => ({
-  group: [...folders.map((folder) => `**/${folder}/*`), '../index.js', '../client.js', '../undici.js'],
+  group: [...folders.map((folder) => `**/${folder}/**`), '../client.js', '../undici.js'],
   message: 'Imports point one way: entries, then features, then core, then the platform.',
 });
-const FEATURES = ['decorators', 'decorquest', 'streams', 'server'];
+const FEATURES = ['decorators', 'decorquest', 'streams', 'server', 'fetch', 'download'];
+const DOOR = { regex: '/core/(?!toolkit\\.js$)', message: 'Features reach core through core/toolkit.js.' };
+const NODE_HALF = {
+  regex: '^\\..*/node/',
+  message: "Import the feature's node.js, which the build can swap.",
+};
+const NODE_HALVES = ['src/**/node.ts', 'src/{decorators,decorquest,streams,fetch}/**/node/**'];
+const NODE_ONLY = ['src/{server,download}/**', 'src/undici.ts'];
 
 const restrict = (files, patterns) => ({
   files,
@@ -34,15 +41,20 @@ export default [
       '@typescript-eslint/ban-ts-comment': ['error', { 'ts-ignore': 'allow-with-description' }],
     },
   },
-  restrict(['src/*.ts'], [NODE, BROWSER]),
-  restrict(['src/{decorators,decorquest,streams}/**'], [NODE, BROWSER, upwards('server')]),
-  restrict(['src/server/**', 'src/undici.ts'], [BROWSER, upwards()]),
-  restrict(['src/core/**'], [NODE, BROWSER, upwards(...FEATURES)]),
-  restrict(['src/platform/**'], [upwards('core', ...FEATURES)]),
-  restrict(['src/platform/browser/**'], [NODE, upwards('core', ...FEATURES)]),
+  restrict(['src/index.ts'], [NODE, BROWSER]),
+  restrict(['src/client.ts'], [NODE, BROWSER, DOOR]),
+  restrict(
+    ['src/{decorators,decorquest,streams,fetch}/**'],
+    [NODE, NODE_HALF, BROWSER, DOOR, upwards('server', 'download')],
+  ),
+  restrict([...NODE_HALVES, ...NODE_ONLY], [BROWSER, DOOR, upwards()]),
+  restrict(['src/original/**'], [NODE, BROWSER, upwards(...FEATURES)]),
+  restrict(['src/core/**'], [NODE, BROWSER, upwards('original', ...FEATURES)]),
+  restrict(['src/platform/**'], [upwards('core', 'original', ...FEATURES)]),
+  restrict(['src/platform/browser/**'], [NODE, upwards('core', 'original', ...FEATURES)]),
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/platform/**', 'src/server/**'],
+    ignores: ['src/platform/**', ...NODE_HALVES, ...NODE_ONLY, 'src/**/browser.ts'],
     rules: {
       'no-restricted-globals': [
         'error',

@@ -1,37 +1,82 @@
-import { createBareClient } from './core/bare-client.js';
-import { mergeHeaders } from './core/headers.js';
-import { fromStack, stackOf } from './core/intercept.js';
-import type { RequestOptions, Timeouts } from './core/options.js';
-import type { Hyperquext, RequestFunction } from './core/types.js';
+import {
+  createBareClient,
+  fromStack,
+  invalid,
+  mergeHeaders,
+  stackOf,
+  type Hyperquext,
+  type RequestFunction,
+  type RequestOptions,
+  type Timeouts,
+} from './core/toolkit.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
-import { cache } from './decorators/cache/index.js';
+import { sharedCache } from './decorators/cache/index.js';
 import type { CacheOptions } from './decorators/cache/options.js';
-import { cookies } from './decorators/cookies.js';
-import { decompress, type DecompressOptions } from './decorators/decompress.js';
-import { followRedirects, type FollowRedirectsOptions } from './decorators/follow-redirects.js';
+import { sharedCookies } from './decorators/cookies/index.js';
+import { jarFinder, type CookieOptions } from './decorators/cookies/jar.js';
+import { decompress, type DecompressOptions } from './decorators/decompress/index.js';
 import { httpErrors, type HttpErrorsOptions } from './decorators/http-errors.js';
-import { metaRefresh, type MetaRefreshOptions } from './decorators/meta-refresh.js';
-import { retry, type RetryOptions } from './decorators/retry.js';
-import { throttle, type ThrottleOptions } from './decorators/throttle.js';
-import { jarFinder, type CookieOptions } from './decorquest/cookie-jar.js';
+import { metaRefresh, type MetaRefreshOptions } from './decorators/meta-refresh/index.js';
+import { followRedirects, type FollowRedirectsOptions } from './decorators/redirects/index.js';
+import { retry, type RetryOptions } from './decorators/retry/index.js';
+import { sharedThrottle, type ThrottleOptions } from './decorators/throttle.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
-import { environmentProxy } from './decorquest/environment-proxy.js';
-import { proxyquest, tunnelquest, type ProxyOptions } from './decorquest/proxyquest.js';
+import { proxyquest, tunnelquest } from './decorquest/proxy/index.js';
+import { environmentProxy } from './decorquest/proxy/node/environment.js';
+import type { ProxyOptions } from './decorquest/proxy/options.js';
+import { supportOriginalPlugins } from './original/index.js';
 import { isUserAgent } from './platform/index.js';
 import type { Basequest } from './platform/types.js';
 
-/** Outermost first. */
-const STAGES = [
-  attachBodyToResponse,
-  httpErrors,
-  followRedirects,
-  metaRefresh,
-  decompress,
-  retry,
-  cookies,
-  cache,
-  throttle,
-];
+supportOriginalPlugins();
+
+/** The stages of a client, outermost first. */
+export type Stage =
+  | 'attachBodyToResponse'
+  | 'httpErrors'
+  | 'followRedirects'
+  | 'metaRefresh'
+  | 'decompress'
+  | 'retry'
+  | 'cookies'
+  | 'cache'
+  | 'throttle';
+
+type Wrap = (inner: RequestFunction) => RequestFunction;
+
+/** A decorator in its place. `request` is what it has made of the layer inside it. */
+interface Layer {
+  stage?: string;
+  wrap: Wrap;
+  request: RequestFunction;
+  inner?: Layer;
+}
+
+function createStages(): Record<Stage, Wrap> {
+  return {
+    attachBodyToResponse,
+    httpErrors,
+    followRedirects,
+    metaRefresh,
+    decompress,
+    retry,
+    cookies: sharedCookies(),
+    cache: sharedCache(),
+    throttle: sharedThrottle(),
+  };
+}
+
+function around(inner: Layer, wrap: Wrap, stage?: string): Layer {
+  return { stage, wrap, request: wrap(inner.request), inner };
+}
+
+/** The layers from the stage outwards are made again, and those further in stay as they are. */
+function insertInside(layer: Layer, stage: string, wrap: Wrap): Layer {
+  if (!layer.inner)
+    throw invalid(`there is no stage ${stage}; the stages are ${Object.keys(createStages()).join(', ')}`);
+  const inner = layer.stage === stage ? around(layer.inner, wrap) : insertInside(layer.inner, stage, wrap);
+  return around(inner, layer.wrap, layer.stage);
+}
 
 const CONNECT_TIMEOUT = 30_000;
 
@@ -54,9 +99,14 @@ export type ClientDefaults<Extra = object> = RequestOptions &
 export interface Client<Extra = object> extends Hyperquext<ClientOptions & Extra> {
   /** A client with more defaults. It shares this one's limits and cache, and its cookies unless `jar` is given. */
   extend(defaults: ClientDefaults<Extra>): Client<Extra>;
-  /** A client with one more decorator, outside the others. This one stays as it is. */
+  /**
+   * A client with one more decorator: outside the others, or just inside the stage that `inside` names.
+   * It shares this one's cache, cookies and limits, and this one stays as it is.
+   * @example client.use(logEachAttempt, { inside: 'retry' })
+   */
   use<Added>(
     decorator: (inner: Hyperquext<ClientOptions & Extra>) => RequestFunction<Added>,
+    place?: { inside?: Stage | undefined },
   ): Client<Extra & Added>;
 }
 
@@ -66,7 +116,10 @@ export interface Client<Extra = object> extends Hyperquext<ClientOptions & Extra
  */
 export function createClient(defaults: ClientDefaults = {}): Client {
   const bare = createBareClient(withProxies(defaultBasequest));
-  const stacked = STAGES.reduceRight<Hyperquext>((inner, stage) => stage(inner), bare);
+  const stacked = Object.entries(createStages()).reduceRight<Layer>(
+    (inner, [stage, wrap]) => around(inner, wrap, stage),
+    { wrap: () => bare, request: bare },
+  );
   return clientOf(
     stacked,
     merge({ keepAlive: true, metaRefresh: false, timeout: {} }, defaults),
@@ -74,11 +127,7 @@ export function createClient(defaults: ClientDefaults = {}): Client {
   );
 }
 
-function clientOf(
-  stacked: RequestFunction,
-  defaults: ClientDefaults,
-  findJar: ReturnType<typeof jarFinder>,
-): Client {
+function clientOf(stacked: Layer, defaults: ClientDefaults, findJar: ReturnType<typeof jarFinder>): Client {
   const usualTimeouts = withConnectLimit(defaults.timeout);
 
   function withDefaults(given: ClientDefaults | undefined): ClientDefaults {
@@ -90,11 +139,15 @@ function clientOf(
     return options;
   }
 
-  return Object.assign(fromStack({ send: stackOf(stacked).send, defaults: withDefaults }), {
+  return Object.assign(fromStack({ send: stackOf(stacked.request).send, defaults: withDefaults }), {
     extend: (more: ClientDefaults) =>
       clientOf(stacked, merge(defaults, more), more.jar ? jarFinder() : findJar),
-    use: (decorator: (inner: RequestFunction) => RequestFunction) =>
-      clientOf(decorator(stacked), defaults, findJar),
+    use: (wrap: Wrap, { inside }: { inside?: Stage } = {}) =>
+      clientOf(
+        inside === undefined ? around(stacked, wrap) : insertInside(stacked, inside, wrap),
+        defaults,
+        findJar,
+      ),
   }) as Client;
 }
 

@@ -1,21 +1,32 @@
 import { createBareClient } from './core/bare-client.js';
-import { consumeForcedOption, parseArgs } from './core/devcorators.js';
-import { getHeader, withHeaders } from './core/headers.js';
-import { getFinalRequestFromHyperquext, getResponseFromClientRequest } from './core/helpers.js';
 import { intercept } from './core/intercept.js';
-import { createRequestProxy } from './core/plugin-proxy.js';
-import { createResponse } from './core/response.js';
+import { getHeader, isIdempotent, withHeaders } from './core/request/headers.js';
+import { bindMethod } from './core/request/verbs.js';
+import { createResponse } from './core/response/create.js';
+import { discard } from './core/response/discard.js';
+import { sleep } from './core/time/sleep.js';
 import type { Hyperquext } from './core/types.js';
-import { bindMethod } from './core/verbs.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
-import { hyperquextDirect, redirector } from './decorators/redirector.js';
+import { hyperquextDirect, redirector } from './decorators/redirects/direct.js';
+import { afterRedirect } from './decorators/redirects/next-hop.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
-import { HyperquextError } from './platform/error.js';
+import { consumeForcedOption, parseArgs } from './original/devcorators.js';
+import { getFinalRequestFromHyperquext, getResponseFromClientRequest } from './original/helpers.js';
+import { supportOriginalPlugins } from './original/index.js';
+import { createRequestProxy } from './original/plugin-proxy.js';
+import { HyperquextError, isNetworkFailure } from './platform/error.js';
 
 export type { InterceptContext } from './core/call.js';
 export type { Interceptor, Next } from './core/intercept.js';
-export type { BodySource, Fields, ParsedOptions, Payload, RequestOptions, Timeouts } from './core/options.js';
-export type { ResponseParts } from './core/response.js';
+export type {
+  BodySource,
+  Fields,
+  ParsedOptions,
+  Payload,
+  RequestOptions,
+  Timeouts,
+} from './core/request/options.js';
+export type { ResponseParts } from './core/response/create.js';
 export type {
   Callback,
   Decorator,
@@ -37,7 +48,14 @@ export type {
   TransportOptions,
 } from './platform/types.js';
 
+supportOriginalPlugins();
+
 export const helpers = {
+  afterRedirect,
+  discard,
+  isIdempotent,
+  isNetworkFailure,
+  sleep,
   bindMethod,
   getFinalRequestFromHyperquext,
   getResponseFromClientRequest,

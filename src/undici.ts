@@ -1,6 +1,6 @@
 import { HyperquextError } from './platform/error.js';
-import { undiciMajor } from './platform/node/undici/library.js';
 import { Pool } from './platform/node/undici/connections.js';
+import { undiciMajor } from './platform/node/undici/library.js';
 import { UndiciRequest, type Route } from './platform/node/undici/undici-request.js';
 import type { Basequest } from './platform/types.js';
 

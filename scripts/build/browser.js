@@ -19,6 +19,10 @@ export function browserPlatform() {
       if (id.startsWith('./node/') && path.dirname(importer) === PLATFORM) {
         return path.join(PLATFORM, 'browser', path.basename(id, '.js') + '.ts');
       }
+      // A feature's Node half has its browser half beside it.
+      if (/^\..*\/node\.js$/.test(id) && !importer.includes('node_modules')) {
+        return path.resolve(path.dirname(importer), id.replace(/node\.js$/, 'browser.ts'));
+      }
       return null;
     },
     load: (id) => (id === STUB ? 'export default {};' : null),

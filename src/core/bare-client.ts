@@ -1,9 +1,10 @@
 import type { Basequest } from '../platform/types.js';
-import { Hop } from './hop.js';
+import { conclude } from './conclude.js';
+import { Hop } from './hop/hop.js';
 import { withStack } from './intercept.js';
-import { conclude, requestFunction } from './start.js';
+import { withVerbs } from './request/verbs.js';
+import { requestFunction } from './start.js';
 import type { Hyperquext } from './types.js';
-import { withVerbs } from './verbs.js';
 
 /** The innermost hyperquext function: one hop for each call. */
 export function createBareClient(basequest: Basequest): Hyperquext {

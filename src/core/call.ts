@@ -1,14 +1,30 @@
+import type { Duplex } from '../platform/index.js';
 import type { ClientRequest, Progress } from '../platform/types.js';
 import { aborted } from './errors.js';
-import type { ParsedOptions, Payload } from './options.js';
-import type { ProxyStream } from './request-proxy.js';
-import type { WrittenUpload } from './written-upload.js';
+import type { ParsedOptions, Payload } from './request/options.js';
+import type { RequestMembers } from './types.js';
+import type { WrittenUpload } from './upload/written.js';
 
-/** On a RequestProxy, its call. On a ClientRequest, the last call that announced it. */
+/** By `Symbol.for`, because the ESM and CommonJS builds can both be loaded. */
 export const CALL = Symbol.for('hyperquext.call');
 
-export function callOf(carrier: object): Call | undefined {
-  return (carrier as { [CALL]?: Call })[CALL];
+type Carrier = object & { [CALL]?: Call | undefined };
+
+/** Of a stream, its call. Of a ClientRequest, the last call that announced it. */
+export function callOf(carrier: Carrier): Call | undefined {
+  return carrier[CALL];
+}
+
+export function setCall<Target extends Carrier>(carrier: Target, call: Call | undefined): Target {
+  carrier[CALL] = call;
+  return carrier;
+}
+
+/** The caller's stream, as the parts that work for it see it. */
+export interface CallStream extends InstanceType<typeof Duplex>, RequestMembers {
+  readonly call: Call;
+  /** Set when it is too late to change the request. */
+  sent: boolean;
 }
 
 /** What an interceptor can know of, and do to, the call that it is a part of. */
@@ -28,15 +44,15 @@ interface Part {
 
 const ALL_SENT = Promise.resolve(true);
 
-/** The work behind one RequestProxy: what it has opened, and how it is linked to the proxies around it. */
+/** The work behind one stream: what it has opened, and its upload. */
 export class Call implements InterceptContext {
-  readonly stream: ProxyStream;
+  readonly stream: CallStream;
   /** Undefined when nothing may be written to the stream. */
   written: WrittenUpload | undefined;
-  /** The call of the proxy that wraps this one. */
+  /** Set if this call does its work for another, whose upload it then sends. */
   outer: Call | undefined;
-  /** Whether that proxy takes over this one's own events, such as `redirect`. */
-  passesEvents = false;
+  /** Hears of every event on the stream. */
+  onEvent: ((event: string | symbol, args: unknown[]) => void) | undefined;
   lastRequest: ClientRequest | undefined;
   /** Whether the latest upload went out whole. Undefined until one starts. */
   sending: Promise<boolean> | undefined;
@@ -45,7 +61,7 @@ export class Call implements InterceptContext {
   #closed = false;
   #reason: Error | undefined;
 
-  constructor(stream: ProxyStream) {
+  constructor(stream: CallStream) {
     this.stream = stream;
   }
 
@@ -72,7 +88,7 @@ export class Call implements InterceptContext {
     return written;
   }
 
-  /** The caller writes to the outermost proxy, unless a plugin feeds an inner one itself. */
+  /** The upload is that of the outermost call, unless something has been written to an inner one. */
   upload(): WrittenUpload | undefined {
     return (this.written && !this.written.touched && this.outer?.upload()) || this.written;
   }

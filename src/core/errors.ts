@@ -1,5 +1,5 @@
 import { HyperquextError } from '../platform/error.js';
-import type { ParsedOptions } from './options.js';
+import type { ParsedOptions } from './request/options.js';
 
 const NAMED = Symbol.for('hyperquext.named');
 

@@ -1,12 +1,12 @@
-import { iterate } from '../platform/iterate.js';
-import { needsParsing, parseOptions, readyToSend } from './arguments.js';
-import { callOf, type Call, type InterceptContext } from './call.js';
-import { aborted, asError, invalid, withHidden } from './errors.js';
-import type { ParsedOptions, RequestOptions } from './options.js';
-import { deriveResponse } from './response.js';
-import { conclude, requestFunction, type Defaults } from './start.js';
+import type { Call, InterceptContext } from './call.js';
+import { conclude } from './conclude.js';
+import { asError, invalid, withHidden } from './errors.js';
+import { extensionPoints } from './extension-points.js';
+import { needsParsing, parseOptions, readyToSend } from './request/arguments.js';
+import type { ParsedOptions, RequestOptions } from './request/options.js';
+import { withVerbs } from './request/verbs.js';
+import { requestFunction, type Defaults } from './start.js';
 import type { Decorator, Hyperquext, HyperquextResponse, RequestFunction } from './types.js';
-import { withVerbs } from './verbs.js';
 
 /** Sends the request on, and resolves at the response head. */
 export type Next<Added = object> = (
@@ -32,14 +32,14 @@ export interface Stack {
 const STACK = Symbol.for('hyperquext.stack');
 
 export function withStack<Target extends object>(request: Target, stack: Stack): Target {
-  // Hidden, so that a plugin that copies the verbs onto its own function is not bypassed.
+  // Hidden, so that a decorator that copies the verbs onto its own function is not bypassed.
   return withHidden(request, { [STACK]: stack });
 }
 
 export function stackOf<Extra>(request: RequestFunction<Extra>): Stack {
   return (
     (request as { [STACK]?: Stack })[STACK] ?? {
-      send: (options, call) => sendThroughStream(request as RequestFunction, options, call),
+      send: (options, call) => extensionPoints.sendThrough(request as RequestFunction, options, call),
     }
   );
 }
@@ -76,24 +76,4 @@ export function intercept<Added = object>(interceptor: Interceptor<Added>): Deco
     };
     return fromStack({ send, defaults });
   };
-}
-
-/** Calls a decorator that was written to the original protocol. */
-function sendThroughStream(
-  request: RequestFunction,
-  options: ParsedOptions,
-  call: Call,
-): Promise<HyperquextResponse> {
-  return new Promise((resolve, reject) => {
-    if (call.stream.destroyed) throw aborted();
-    const stream = request(options.uri, { ...options, headers: { ...options.headers } });
-    const inner = callOf(stream);
-    if (inner) Object.assign(inner, { outer: call, passesEvents: true });
-    call.own(stream.on('error', reject).on('close', () => reject(aborted())));
-    stream.on('response', (response) => {
-      // If a plugin has started the flow, data would be gone before the promise is heard of.
-      const taken = !inner || response.readableFlowing;
-      resolve(taken ? deriveResponse(response, iterate(inner ? response : stream)) : response);
-    });
-  });
 }

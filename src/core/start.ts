@@ -1,18 +1,12 @@
-import { BaseRequest } from '../platform/base-request.js';
 import { nextTick } from '../platform/index.js';
-import { iterate } from '../platform/iterate.js';
 import { Timer } from '../platform/timers.js';
-import type { ClientRequest } from '../platform/types.js';
-import { givenCallback, givenOptions, givenUri, parseOptions, readyToSend } from './arguments.js';
-import { CALL } from './call.js';
 import { aborted, asError, invalid, timedOut } from './errors.js';
-import { withResponse } from './final-request.js';
-import type { ParsedOptions, RequestOptions, Timeouts } from './options.js';
-import { ProxyStream } from './request-proxy.js';
-import { checkAnnouncedSize, deriveResponse, withinLimit } from './response.js';
-import { noteSibling } from './siblings.js';
-import { onAbort } from './signal.js';
-import type { HyperquextResponse, RequestFunction } from './types.js';
+import { extensionPoints } from './extension-points.js';
+import { givenCallback, givenOptions, givenUri, parseOptions, readyToSend } from './request/arguments.js';
+import type { ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
+import { ProxyStream } from './stream.js';
+import { onAbort } from './time/signal.js';
+import type { RequestFunction, RequestProxy } from './types.js';
 
 /** Fills in what a call leaves out. */
 export type Defaults = (given: RequestOptions | undefined) => RequestOptions;
@@ -35,7 +29,8 @@ export function requestFunction(
         stream.destroy(asError(error));
       }
     });
-    return noteSibling(given, stream);
+    extensionPoints.streamMade(given, stream);
+    return stream as unknown as RequestProxy;
   };
 }
 
@@ -55,25 +50,4 @@ export function watchCall(stream: ProxyStream): void {
     // From here the connection keeps the process alive for as long as there is a reason to.
     stream.once('response', () => timer.unref());
   }
-}
-
-/** Hands the caller the response that a call has come to. */
-export function conclude(stream: ProxyStream, answer: HyperquextResponse, sent?: ClientRequest): void {
-  const { reqopts, call } = stream;
-  const { maxBytes } = reqopts;
-  answer.request ??= { ...reqopts };
-  answer.url ||= reqopts.href;
-  let response = answer;
-  if (maxBytes !== undefined) {
-    response = deriveResponse(answer, withinLimit(iterate(answer), maxBytes));
-    try {
-      checkAnnouncedSize(answer, maxBytes);
-    } catch (error) {
-      stream.destroy(error as Error);
-    }
-  }
-  // A plugin may put another stream in its place, which would not pass this one's failure on.
-  if (response !== sent?.res) call.own(response.on('error', (error) => stream.destroy(error)));
-  const request = sent ?? call.lastRequest ?? Object.assign(new BaseRequest({}), { [CALL]: call });
-  stream.emit('finalRequest', request.res === response ? request : withResponse(request, response));
 }

@@ -1,6 +1,6 @@
 import type { DuplexBytes } from '../platform/stream-types.js';
 import type { Basequest, ClientRequest, HeaderValue, IncomingMessage, Progress } from '../platform/types.js';
-import type { ParsedOptions, RequestOptions } from './options.js';
+import type { ParsedOptions, RequestOptions } from './request/options.js';
 
 export interface Redirect {
   /** The status, or another reason such as `'meta-refresh'` or `'browser'`. */

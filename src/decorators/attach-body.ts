@@ -1,9 +1,13 @@
-import { collect } from '../core/collect.js';
-import { intercept } from '../core/intercept.js';
-import { checkAnnouncedSize, deriveResponse } from '../core/response.js';
-import { decodeTextLeniently } from '../core/text.js';
-import type { ParsedOptions } from '../core/options.js';
-import type { Decorator, HyperquextResponse } from '../core/types.js';
+import {
+  checkAnnouncedSize,
+  collect,
+  decodeTextLeniently,
+  deriveResponse,
+  intercept,
+  type Decorator,
+  type HyperquextResponse,
+  type ParsedOptions,
+} from '../core/toolkit.js';
 import { MAX_COLLECTED_BYTES } from '../platform/error.js';
 
 /** With `body: true`, reads the response into `res.body` first. It can still be read as a stream. */

@@ -1,7 +1,4 @@
-import { withHidden } from '../core/errors.js';
-import { intercept } from '../core/intercept.js';
-import { decodeTextLeniently } from '../core/text.js';
-import type { HyperquextResponse } from '../core/types.js';
+import { decodeTextLeniently, intercept, withHidden, type HyperquextResponse } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
 import { iterate } from '../platform/iterate.js';

@@ -1,13 +1,17 @@
-export type { CookieOptions } from '../decorquest/cookie-jar.js';
-export { cookies } from './cookies.js';
-export { decompress, type DecompressOptions } from './decompress.js';
-export { followRedirects, type FollowRedirectsOptions } from './follow-redirects.js';
+import { supportOriginalPlugins } from '../original/index.js';
+
+export type { CookieOptions } from './cookies/jar.js';
+export { cookies } from './cookies/index.js';
+export { decompress, type DecompressOptions } from './decompress/index.js';
+export { followRedirects, type FollowRedirectsOptions } from './redirects/index.js';
 export { httpErrors, type HttpErrorsOptions } from './http-errors.js';
-export type { RedirectOptions } from './redirect-loop.js';
-export { hyperquextDirect } from './redirector.js';
-export { retry, type RetryOptions } from './retry.js';
-export { metaRefresh, type MetaRefreshOptions } from './meta-refresh.js';
+export type { RedirectOptions } from './redirects/next-hop.js';
+export { hyperquextDirect } from './redirects/direct.js';
+export { retry, type RetryOptions } from './retry/index.js';
+export { metaRefresh, type MetaRefreshOptions } from './meta-refresh/index.js';
 export { throttle, type ThrottleOptions } from './throttle.js';
 export { cache } from './cache/index.js';
 export type { CacheOptions } from './cache/options.js';
-export type { CacheStore, StoredBody, StoredHead, StoredResponse } from '../platform/cache-store.js';
+export type { CacheStore, StoredBody, StoredHead, StoredResponse } from './cache/store.js';
+
+supportOriginalPlugins();

@@ -1,7 +1,5 @@
-import { intercept } from '../core/intercept.js';
-import { checkPace, Pacer, type Pace } from '../core/pacer.js';
-import type { Decorator, RequestFunction } from '../core/types.js';
-import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry-after.js';
+import { checkPace, intercept, Pacer, type Decorator, type Pace } from '../core/toolkit.js';
+import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry/retry-after.js';
 
 export interface ThrottleOptions extends RetryAfterOptions {
   /**
@@ -12,7 +10,10 @@ export interface ThrottleOptions extends RetryAfterOptions {
 }
 
 /** Paces the requests to each origin, and holds one back that answers 429 with Retry-After. */
-export const throttle: Decorator<ThrottleOptions> = <Extra>(inner: RequestFunction<Extra>) => {
+export const throttle: Decorator<ThrottleOptions> = (inner) => sharedThrottle()(inner);
+
+/** A `throttle` whose uses all count against the same limits. */
+export function sharedThrottle(): Decorator<ThrottleOptions> {
   const pacers = new Map<string, Pacer>();
 
   function pacerOf(origin: string): Pacer {
@@ -42,5 +43,5 @@ export const throttle: Decorator<ThrottleOptions> = <Extra>(inner: RequestFuncti
     }
 
     return pacer.tryEnter(pace) ? send() : pacer.enter(pace, context.signal).then(send);
-  })(inner);
-};
+  });
+}

@@ -1,4 +1,4 @@
-import { getHeader, withHeaders } from '../core/headers.js';
+import { getHeader, withHeaders } from '../core/toolkit.js';
 import { basicCredentials } from '../platform/base-request.js';
 import type { Basequest } from '../platform/types.js';
 

@@ -1,14 +1,14 @@
-import { asError } from '../core/errors.js';
-import { isUserAgent } from '../platform/index.js';
-import type { Basequest, IncomingMessage } from '../platform/types.js';
+import { asError } from '../core/toolkit.js';
 import {
   cookieUrl,
   jarFinder,
-  adaptJar,
   withBrowserCookies,
   withCookies,
   type CookieOptions,
-} from './cookie-jar.js';
+} from '../decorators/cookies/jar.js';
+import { adaptJar } from '../decorators/cookies/node.js';
+import { isUserAgent } from '../platform/index.js';
+import type { Basequest, IncomingMessage } from '../platform/types.js';
 
 /** Sends the cookies in `jar` and stores those that come back. The jar's store must be synchronous. */
 export function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra & CookieOptions> {

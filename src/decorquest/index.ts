@@ -8,8 +8,9 @@ export {
   attachAuthorizationHeader,
   attachAuthorizationHeader as attachAuthorizationHeaders,
 } from './attach-authorization-header.js';
-export type { CookieOptions } from './cookie-jar.js';
+export type { CookieOptions } from '../decorators/cookies/jar.js';
 export { cookiequest } from './cookiequest.js';
 export { disableGlobalAgent } from './disable-global-agent.js';
-export { proxyquest, tunnelquest, type ProxyOptions } from './proxyquest.js';
+export { proxyquest, tunnelquest } from './proxy/index.js';
+export type { ProxyOptions } from './proxy/options.js';
 export { timeoutquest, type TimeoutquestOptions } from './timeoutquest.js';

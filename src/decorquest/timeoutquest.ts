@@ -1,4 +1,4 @@
-import { timedOut } from '../core/errors.js';
+import { timedOut } from '../core/toolkit.js';
 import { Timer } from '../platform/timers.js';
 import type { Basequest } from '../platform/types.js';
 

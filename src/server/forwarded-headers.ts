@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { connectionHeaders } from '../core/headers.js';
-import type { HyperquextResponse } from '../core/types.js';
+import { connectionHeaders, type HyperquextResponse } from '../core/toolkit.js';
 
 export type HeaderLists = Record<string, string | string[]>;
 

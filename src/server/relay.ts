@@ -1,10 +1,15 @@
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
-import { createBareClient } from '../core/bare-client.js';
-import { asError, invalid } from '../core/errors.js';
-import type { RequestOptions, Timeouts } from '../core/options.js';
-import type { RequestFunction, RequestProxy } from '../core/types.js';
+import {
+  asError,
+  createBareClient,
+  invalid,
+  type RequestFunction,
+  type RequestOptions,
+  type RequestProxy,
+  type Timeouts,
+} from '../core/toolkit.js';
 import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { HyperquextError } from '../platform/error.js';
 import { requestHeaders, responseHeaders } from './forwarded-headers.js';

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
-import { asError, ignore, invalid } from '../core/errors.js';
+import { asError, ignore, invalid } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { refuse, relay, type Passage, type ReverseProxyOptions } from './relay.js';
 import { joinOnUpgrade, responseOn } from './upgrade.js';

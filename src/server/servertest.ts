@@ -1,13 +1,18 @@
 import type { Server } from 'node:net';
 import { Server as TlsServer } from 'node:tls';
-import { createBareClient } from '../core/bare-client.js';
-import { callOf } from '../core/call.js';
-import { collect, endUntouchedUpload } from '../core/collect.js';
-import { withHidden } from '../core/errors.js';
-import { getHeader, withHeaders } from '../core/headers.js';
-import { intercept } from '../core/intercept.js';
-import type { ParsedOptions, RequestOptions } from '../core/options.js';
-import type { RequestProxy } from '../core/types.js';
+import {
+  callOf,
+  collect,
+  createBareClient,
+  endUntouchedUpload,
+  getHeader,
+  intercept,
+  withHeaders,
+  withHidden,
+  type ParsedOptions,
+  type RequestOptions,
+  type RequestProxy,
+} from '../core/toolkit.js';
 import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { originOf } from '../platform/base-request.js';
 import type { ResponseHeaders } from '../platform/types.js';

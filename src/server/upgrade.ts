@@ -1,8 +1,7 @@
 import { ServerResponse, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { ignore } from '../core/errors.js';
-import type { RequestProxy } from '../core/types.js';
+import { ignore, type RequestProxy } from '../core/toolkit.js';
 import { responseHeaders } from './forwarded-headers.js';
 
 /** A response on the socket of an upgrade request, for every answer but a 101. */

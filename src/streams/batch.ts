@@ -1,4 +1,4 @@
-import { invalid } from '../core/errors.js';
+import { invalid } from '../core/toolkit.js';
 import type { Items } from './each.js';
 
 /** Groups items into arrays of `size`. The last may be shorter. */

@@ -1,5 +1,4 @@
-import { toBytes } from '../core/recording.js';
-import { DECLARATION_WINDOW, declaredEncoding, notValidIn, sniff } from '../core/text.js';
+import { DECLARATION_WINDOW, declaredEncoding, notValidIn, sniff, toBytes } from '../core/toolkit.js';
 import { Buffer, createDecoder } from '../platform/index.js';
 import type { Decoder } from '../platform/interface.js';
 

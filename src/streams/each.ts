@@ -1,6 +1,4 @@
-import { aborted, ignore } from '../core/errors.js';
-import { checkPace, Pacer, type Pace } from '../core/pacer.js';
-import { onAbort } from '../core/signal.js';
+import { aborted, checkPace, ignore, onAbort, Pacer, type Pace } from '../core/toolkit.js';
 
 export interface EachOptions extends Pace {
   /** How many inputs may be in hand at once: running, or done and not yet taken. Default: 10. */

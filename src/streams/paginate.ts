@@ -1,9 +1,16 @@
-import { parseJson, textOf } from '../core/collect.js';
-import { nameRequest } from '../core/errors.js';
-import { mergeHeaders } from '../core/headers.js';
-import { escapeHeaderBytes, parseLocation } from '../core/location.js';
-import type { ParsedOptions, RequestOptions } from '../core/options.js';
-import type { HyperquextResponse, RequestFunction, RequestMembers } from '../core/types.js';
+import {
+  escapeHeaderBytes,
+  mergeHeaders,
+  nameRequest,
+  parseJson,
+  parseLocation,
+  textOf,
+  type HyperquextResponse,
+  type ParsedOptions,
+  type RequestFunction,
+  type RequestMembers,
+  type RequestOptions,
+} from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { findLink } from './link-header.js';
 

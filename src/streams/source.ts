@@ -1,8 +1,13 @@
-import { callOf } from '../core/call.js';
-import { endUntouchedUpload } from '../core/collect.js';
-import { ignore, nameRequest } from '../core/errors.js';
-import { chunksOf, isEventStream } from '../core/payload.js';
-import type { HyperquextResponse, RequestProxy } from '../core/types.js';
+import {
+  callOf,
+  chunksOf,
+  endUntouchedUpload,
+  ignore,
+  isEventStream,
+  nameRequest,
+  type HyperquextResponse,
+  type RequestProxy,
+} from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 
 /** A request, a response, or any other stream of bytes. */

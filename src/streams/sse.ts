@@ -1,8 +1,4 @@
-import { aborted } from '../core/errors.js';
-import { getHeader } from '../core/headers.js';
-import { onAbort } from '../core/signal.js';
-import { sleep } from '../core/sleep.js';
-import type { RequestProxy } from '../core/types.js';
+import { aborted, getHeader, onAbort, sleep, type RequestProxy } from '../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
 import { parseEvents, type EventStreamState, type ServerSentEvent } from './event-parser.js';

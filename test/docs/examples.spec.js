@@ -38,6 +38,13 @@ describe('the examples', () => {
     );
   });
 
+  it('own-retry gets through a reset and a 503', async () => {
+    assert.match(
+      await run(process.execPath, ['examples/own-retry.js']),
+      /^ECONNRESET.*503.*third time lucky/s,
+    );
+  });
+
   it('reverse-proxy and servertest run', async () => {
     assert.match(
       await run(process.execPath, ['examples/reverse-proxy.js']),

@@ -12,7 +12,7 @@ const ON_UNDICI = ['--require', './test/support/on-undici.js'];
 /** A copy of the checkout, with the project's undici in place of ours. */
 function checkoutWithUndiciOf(project) {
   const folder = project.path('checkout');
-  for (const name of ['dist', 'test', 'scripts', 'package.json', '.mocharc.json', 'LICENSE'])
+  for (const name of ['dist', 'src', 'test', 'scripts', 'package.json', '.mocharc.json', 'LICENSE'])
     cpSync(name, path.join(folder, name), { recursive: true });
   cpSync(project.path('node_modules/undici'), `${folder}/node_modules/undici`, { recursive: true });
   for (const name of readdirSync('node_modules'))

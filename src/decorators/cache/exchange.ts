@@ -1,17 +1,20 @@
-import { collect } from '../../core/collect.js';
-import { withHeaders } from '../../core/headers.js';
-import type { ParsedOptions } from '../../core/options.js';
-import { createResponse, deriveResponse } from '../../core/response.js';
-import type { HyperquextResponse } from '../../core/types.js';
-import type { StoredBody, StoredHead, StoredResponse } from '../../platform/cache-store.js';
+import {
+  collect,
+  createResponse,
+  deriveResponse,
+  discard,
+  withHeaders,
+  type HyperquextResponse,
+  type ParsedOptions,
+} from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
 import { iterate } from '../../platform/iterate.js';
-import { discard } from '../discard.js';
 import { parseCacheControl, type Directives } from './cache-control.js';
 import { Freshness } from './freshness.js';
 import type { GuardedStore } from './guarded-store.js';
 import type { CacheRules } from './options.js';
 import { parseRange, slice } from './range.js';
+import type { StoredBody, StoredHead, StoredResponse } from './store.js';
 import { storableHeaders, updatedHeaders } from './stored-headers.js';
 import {
   identityOf,

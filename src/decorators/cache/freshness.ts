@@ -1,7 +1,7 @@
 // RFC 9111, sections 3 and 4.2, for a private cache; and RFC 5861 on serving stale responses.
-import type { StoredHead } from '../../platform/cache-store.js';
 import { parseHttpDate } from '../http-date.js';
 import { duration, parseCacheControl, type Directives } from './cache-control.js';
+import type { StoredHead } from './store.js';
 import { varyNames } from './variants.js';
 
 const CACHEABLE_BY_DEFAULT = [200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501];

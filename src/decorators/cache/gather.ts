@@ -1,5 +1,5 @@
-import type { StoredBody } from '../../platform/cache-store.js';
 import { Gatherer } from '../../platform/gatherer.js';
+import type { StoredBody } from './store.js';
 
 /** The whole body, or nothing if it passes the limit. */
 export async function gather(body: AsyncIterable<Uint8Array>, limit: number): Promise<Buffer | undefined> {

@@ -1,8 +1,8 @@
-import { asError, ignore } from '../../core/errors.js';
-import type { CacheStore, StoredBody, StoredHead, StoredResponse } from '../../platform/cache-store.js';
+import { asError, ignore } from '../../core/toolkit.js';
 import { closedEarly, HyperquextError } from '../../platform/error.js';
 import { DONE, iterable } from '../../platform/iterate.js';
 import { Timer } from '../../platform/timers.js';
+import type { CacheStore, StoredBody, StoredHead, StoredResponse } from './store.js';
 
 /** A store whose failures and silences are reported, and cost the request nothing else. */
 export class GuardedStore {

@@ -1,8 +1,8 @@
-import { createResponse } from '../../core/response.js';
-import type { CacheStore, StoredHead } from '../../platform/cache-store.js';
+import { createResponse } from '../../core/toolkit.js';
 import { iterate, type EventStream } from '../../platform/iterate.js';
 import { gather, inMemory } from './gather.js';
 import type { HttpBasicCache } from './options.js';
+import type { CacheStore, StoredHead } from './store.js';
 import { isCredential } from './variants.js';
 
 // Such a cache may keep only the fields that http-basic documents, so the digest goes among the headers.

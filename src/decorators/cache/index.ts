@@ -1,8 +1,13 @@
-import { ignore } from '../../core/errors.js';
-import { intercept } from '../../core/intercept.js';
-import { parseLocation } from '../../core/location.js';
-import type { ParsedOptions } from '../../core/options.js';
-import type { Decorator, HyperquextResponse, RequestFunction } from '../../core/types.js';
+import {
+  ignore,
+  intercept,
+  parseLocation,
+  type Decorator,
+  type Hyperquext,
+  type HyperquextResponse,
+  type ParsedOptions,
+  type RequestFunction,
+} from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { isUserAgent } from '../../platform/index.js';
 import { Exchange, type InBackground } from './exchange.js';
@@ -13,8 +18,18 @@ import { storeFinder } from './stores.js';
 const BACKGROUND_TIMEOUT = { total: 60_000 };
 
 /** A private HTTP cache by RFC 9111. Put it inside `cookies` and `decompress`. */
-export const cache: Decorator<CacheOptions> = <Extra>(inner: RequestFunction<Extra>) => {
+export const cache: Decorator<CacheOptions> = (inner) => sharedCache()(inner);
+
+/** A `cache` whose uses all have the same stores. */
+export function sharedCache(): Decorator<CacheOptions> {
   const findStore = storeFinder();
+  return (inner) => caching(inner, findStore);
+}
+
+function caching<Extra>(
+  inner: RequestFunction<Extra>,
+  findStore: ReturnType<typeof storeFinder>,
+): Hyperquext<Extra & CacheOptions> {
   const inBackground = backgroundRunner(inner as RequestFunction);
 
   return intercept<CacheOptions>((options, next, context) => {
@@ -33,7 +48,7 @@ export const cache: Decorator<CacheOptions> = <Extra>(inner: RequestFunction<Ext
       return next(options);
     return new Exchange(options, rulesOf(options), store).answer(next, inBackground);
   })(inner);
-};
+}
 
 /** An http-basic cache object may bring rules of its own. */
 function rulesOf(options: CacheOptions): CacheRules {

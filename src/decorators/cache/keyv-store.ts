@@ -1,8 +1,8 @@
-import { MAX_VARIANTS, type CacheStore, type StoredHead } from '../../platform/cache-store.js';
 import { HyperquextError } from '../../platform/error.js';
 import { Buffer } from '../../platform/index.js';
 import { gather, inMemory } from './gather.js';
 import type { KeyValueStore } from './options.js';
+import { MAX_VARIANTS, type CacheStore, type StoredHead } from './store.js';
 import { sha256 } from './variants.js';
 
 const TIME_TO_LIVE = 7 * 24 * 60 * 60 * 1000;

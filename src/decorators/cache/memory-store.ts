@@ -1,5 +1,5 @@
-import { MAX_VARIANTS, type CacheStore, type StoredResponse } from '../../platform/cache-store.js';
 import { gather, inMemory } from './gather.js';
+import { MAX_VARIANTS, type CacheStore, type StoredResponse } from './store.js';
 
 type Entry = StoredResponse & { size: number };
 

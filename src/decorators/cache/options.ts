@@ -1,5 +1,5 @@
-import type { HyperquextResponse } from '../../core/types.js';
-import type { CacheStore, StoredHead } from '../../platform/cache-store.js';
+import type { HyperquextResponse } from '../../core/toolkit.js';
+import type { CacheStore, StoredHead } from './store.js';
 
 /** A Keyv instance, or anything with its three methods. */
 export interface KeyValueStore {

@@ -1,4 +1,4 @@
-import type { StoredBody } from '../../platform/cache-store.js';
+import type { StoredBody } from './store.js';
 
 /** The first and last byte of a Range that names one satisfiable range. */
 export function parseRange(header: string, size: number): [number, number] | undefined {

@@ -1,5 +1,4 @@
-import { connectionHeaders } from '../../core/headers.js';
-import type { HyperquextResponse } from '../../core/types.js';
+import { connectionHeaders, type HyperquextResponse } from '../../core/toolkit.js';
 import type { ResponseHeaders } from '../../platform/types.js';
 
 /** The headers to store. A cookie is a credential, and is left out. */

@@ -1,10 +1,10 @@
-import { invalid } from '../../core/errors.js';
-import type { CacheStore } from '../../platform/cache-store.js';
-import { fileStore } from '../../platform/index.js';
+import { invalid } from '../../core/toolkit.js';
 import { httpBasicStore } from './http-basic-store.js';
 import { keyvStore } from './keyv-store.js';
 import { memoryStore } from './memory-store.js';
+import { fileStore } from './node.js';
 import type { CacheOptions } from './options.js';
+import type { CacheStore } from './store.js';
 
 const MiB = 1024 * 1024;
 

@@ -1,10 +1,9 @@
 // Which stored response belongs to which request: Vary, and who is asking.
-import { getHeader } from '../../core/headers.js';
-import type { ParsedOptions } from '../../core/options.js';
-import type { StoredHead } from '../../platform/cache-store.js';
+import { getHeader, type ParsedOptions } from '../../core/toolkit.js';
 import { unsupported } from '../../platform/error.js';
 import { Buffer } from '../../platform/index.js';
 import type { ResponseHeaders } from '../../platform/types.js';
+import type { StoredHead } from './store.js';
 
 /** Headers that say who is asking. They are never stored, and always have to match. */
 export function isCredential(name: string): boolean {

@@ -3,7 +3,6 @@ import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { connectionKey, connectionOptions, type ConnectionOptions } from './connection-options.js';
 import { load } from './load.js';
 import { withSharedContext } from './tls-context.js';
-import { openTunnel, type Target } from './tunnel.js';
 
 /** `path` is that of a Unix socket. */
 export type Endpoint = Omit<ConnectionOptions, 'host' | 'port'> & { host: string; port: number };
@@ -12,11 +11,11 @@ const MAX_SESSIONS = 100;
 
 const sessions = new Map<string, Buffer>();
 
-/** Opens a connection for either transport. Through a proxy there is no socket until its handshake is over. */
+/** Opens a connection for either transport. Through a tunnel there is no socket until its handshake is over. */
 export function connect(endpoint: Endpoint, secure: boolean): net.Socket | Promise<net.Socket> {
   const enter = (carrier?: net.Socket): net.Socket =>
     secure ? connectSecurely(endpoint, carrier) : (carrier ?? net.connect(endpoint as net.NetConnectOpts));
-  return endpoint.tunnel ? openTunnel(endpoint.tunnel, endpoint as Target, enter) : enter();
+  return endpoint.tunnel?.open(endpoint, enter) ?? enter();
 }
 
 function connectSecurely(endpoint: Endpoint, carrier: net.Socket | undefined): net.Socket {

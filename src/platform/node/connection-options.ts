@@ -1,6 +1,16 @@
+import type { Socket } from 'node:net';
 import type { TransportOptions } from '../types.js';
 import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
-import type { Tunnel } from './tunnel.js';
+
+/** Another way to the target than dialling it. */
+export interface Tunnel {
+  /** Equal for tunnels whose connections can be shared. */
+  key: string;
+  /** Opens a socket whose other end is the target, and resolves to what `enter` makes of it. */
+  open(target: ConnectionOptions, enter: (socket: Socket) => Socket): Promise<Socket>;
+  /** Set while it is being opened. */
+  cancel?: (() => void) | undefined;
+}
 
 export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel };
 
@@ -27,5 +37,5 @@ export function connectionKey(shaping: ConnectionOptions | undefined, secure: bo
   const defaults = secure ? tlsDefaults() : '';
   if (!shaping) return defaults;
   const { tunnel, ...rest } = shaping;
-  return defaults + fingerprint([tunnel?.proxy.href, tunnel?.authorization, Object.entries(rest)]);
+  return defaults + fingerprint([tunnel?.key, Object.entries(rest)]);
 }

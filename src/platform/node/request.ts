@@ -24,7 +24,7 @@ export const request: Basequest = (options, onResponse) => {
     if (value !== undefined && !NOT_FOR_NODE.has(key)) forNode[key] = value;
   }
   const agent = (forNode.agent = chooseAgent(options, secure));
-  if (forNode.proxy && !isProxyAgent(agent))
+  if (forNode.proxy && !isSubclassed(givenAgent(options)))
     warnOnce('a request with the proxy option went direct: use both proxyquest and tunnelquest');
   const shared = isSharedAgent(agent);
   if (shared) {
@@ -66,6 +66,13 @@ function hearKeepAlive(socket: Socket, head: string): void {
   idleSockets.hear(socket, head);
 }
 
+/** Only such an agent can know what to do with an option that Node does not. */
+function isSubclassed(agent: http.Agent | false | undefined): boolean {
+  return (
+    Boolean(agent) && ![http.Agent, load('node:https').Agent].includes((agent as object).constructor as never)
+  );
+}
+
 function hasExpect({ headers }: TransportOptions): boolean {
   return Object.keys(headers ?? {}).some((name) => name.toLowerCase() === 'expect');
 }
@@ -76,17 +83,6 @@ export function givenAgent({ agent, protocol }: TransportOptions): http.Agent | 
     return agent as http.Agent | false | undefined;
   return (
     (agent as { http?: http.Agent; https?: http.Agent })[protocol === 'https:' ? 'https' : 'http'] ?? false
-  );
-}
-
-/** Whether the agent shows that it goes through a proxy, as those of Node and of the usual packages do. */
-export function isProxyAgent(agent: unknown): boolean {
-  const { proxy, proxyOptions, getProxyForUrl, options } = Object(agent) as Record<
-    string,
-    object | undefined
-  >;
-  return Boolean(
-    proxy ?? proxyOptions ?? getProxyForUrl ?? (options && 'proxyEnv' in options && options.proxyEnv),
   );
 }
 

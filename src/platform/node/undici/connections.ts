@@ -4,14 +4,13 @@ import net from 'node:net';
 import type { Client } from 'undici';
 import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
-import { connectionKey, type ConnectionOptions } from '../connection-options.js';
-import { connect, type Endpoint as Address } from '../connect.js';
+import { connectionKey, type ConnectionOptions, type Tunnel } from '../connection-options.js';
 import { watchSocket } from '../connection.js';
 import { MAX_IDLE_CONNECTIONS } from '../idle-sockets.js';
 import { load } from '../load.js';
 import { MAX_HEADER_SIZE } from '../request.js';
-import type { Tunnel } from '../tunnel.js';
 import { outlastHangUp } from '../upload.js';
+import { connect, type Endpoint as Address } from '../connect.js';
 
 /** Streams on one HTTP/2 connection. RFC 9113 advises servers to allow at least this many. */
 const STREAMS = 100;

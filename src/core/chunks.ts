@@ -1,0 +1,32 @@
+import { Buffer } from '../platform/index.js';
+import { DONE, iterable, iterate, type EventStream } from '../platform/iterate.js';
+import { invalid } from './errors.js';
+
+// Reading bytes from whatever holds them.
+
+export function toBytes(chunk: unknown): Buffer {
+  if (Buffer.isBuffer(chunk)) return chunk;
+  if (typeof chunk === 'string') return Buffer.from(chunk);
+  if (!ArrayBuffer.isView(chunk)) throw invalid('a chunk of a body must be a string or bytes');
+  return Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+}
+
+export function isEventStream(source: unknown): source is EventStream {
+  return typeof (source as { pipe?: unknown } | undefined)?.pipe === 'function';
+}
+
+/** Iterates a Node stream, a web stream or an async iterable. */
+export function chunksOf(source: unknown): AsyncIterableIterator<Uint8Array> {
+  if (isEventStream(source)) return iterate(source);
+  if (!('getReader' in Object(source))) {
+    const iterator = (source as Partial<AsyncIterable<Uint8Array>> | undefined)?.[Symbol.asyncIterator]?.();
+    if (iterator) return iterable(iterator);
+    throw invalid('a body must be a string, bytes, a Blob, FormData or a stream');
+  }
+  // Not every browser can iterate a ReadableStream.
+  const reader = (source as ReadableStream<Uint8Array>).getReader();
+  return iterable({
+    next: () => reader.read() as Promise<IteratorResult<Uint8Array>>,
+    return: () => reader.cancel().then(() => DONE),
+  });
+}

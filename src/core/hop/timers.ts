@@ -1,0 +1,87 @@
+import type { HyperquextError } from '../../platform/error.js';
+import type { ConnectionStep } from '../../platform/interface.js';
+import { Timer } from '../../platform/timers.js';
+import type { IncomingMessage } from '../../platform/types.js';
+import { timedOut } from '../errors.js';
+import type { Timeouts } from '../request/options.js';
+
+type Phase = 'connect' | 'response' | 'idle';
+
+/** The timeouts that apply to each hop on its own. */
+export class HopTimers {
+  readonly #limits: Timeouts;
+  readonly #fail: (error: HyperquextError) => void;
+  readonly #timers: Partial<Record<Phase, Timer>> = {};
+  #response: IncomingMessage | undefined;
+  /** Set while the request waits in a queue, where no limit runs: the phases to start after it. */
+  #heldBack: Phase[] | undefined;
+
+  constructor(timeout: number | Timeouts, fail: (error: HyperquextError) => void) {
+    this.#limits = typeof timeout === 'number' ? { idle: timeout } : timeout;
+    this.#fail = fail;
+    this.start('idle');
+  }
+
+  get watchesIdleness(): boolean {
+    return Boolean(this.#limits.idle);
+  }
+
+  start(phase: Phase): void {
+    const limit = this.#limits[phase];
+    if (!limit || this.#response) return;
+    if (this.#heldBack) return void this.#heldBack.push(phase);
+    this.#timers[phase] = new Timer(limit, () => {
+      const response = this.#response;
+      // With a full buffer it is the reader that holds things up. Its next read restarts the wait.
+      if (response && (response.complete || response.readableLength >= response.readableHighWaterMark))
+        return;
+      this.#fail(timedOut(phase, limit));
+    });
+  }
+
+  reached(step: ConnectionStep): void {
+    const heldBack = this.#heldBack;
+    if (step === 'queued') {
+      this.stopAll();
+      this.#heldBack ??= (Object.keys(this.#timers) as Phase[]).filter((phase) => phase !== 'connect');
+      return;
+    }
+    this.#heldBack = undefined;
+    heldBack?.forEach((phase) => this.start(phase));
+    if (step === 'started') this.start('connect');
+    if (step === 'ready') this.stop('connect');
+    this.active();
+  }
+
+  stop(phase: Phase): void {
+    this.#timers[phase]?.stop();
+  }
+
+  stopAll(): void {
+    for (const phase in this.#timers) this.stop(phase as Phase);
+  }
+
+  active(): void {
+    this.#timers.idle?.refresh();
+  }
+
+  responded(response: IncomingMessage): void {
+    this.#response = response;
+    this.stop('connect');
+    this.stop('response');
+    const { idle } = this.#timers;
+    if (!idle) return;
+    idle.refresh();
+    // A `data` listener would not hear of bytes that arrive unread.
+    const { push, _read: read } = response;
+    response.push = (chunk: unknown, encoding) => {
+      if (chunk === null) idle.stop();
+      else idle.refresh();
+      return push.call(response, chunk, encoding);
+    };
+    response._read = (size) => {
+      idle.refresh();
+      read.call(response, size);
+    };
+  }
+}

@@ -1,0 +1,103 @@
+import { tooLarge } from '../../platform/error.js';
+import { Message, type MessageSource } from '../../platform/message.js';
+import type { HeaderValue } from '../../platform/types.js';
+import { chunksOf, toBytes } from '../chunks.js';
+import { asError, ignore } from '../errors.js';
+import { contentLength } from '../request/headers.js';
+import type { HyperquextResponse } from '../types.js';
+
+export type ResponseBody =
+  string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
+
+export interface ResponseParts {
+  /** Default: 200. */
+  statusCode?: number;
+  statusMessage?: string;
+  headers?: Record<string, HeaderValue | undefined>;
+  /** An iterable is pulled only as fast as the response is read. */
+  body?: ResponseBody | null;
+}
+
+/**
+ * Makes a response for an interceptor to return. Given the response that it replaces, it takes
+ * over whatever `parts` leaves out, and destroying the new one destroys the old.
+ */
+export function createResponse(parts: ResponseParts = {}, replaced?: HyperquextResponse): HyperquextResponse {
+  const { body, headers } = parts;
+  const inMemory = !body || typeof body === 'string' || ArrayBuffer.isView(body);
+  const chunks = inMemory ? undefined : chunksOf(body);
+  const raw = Object.entries(headers ?? {}).flatMap(([name, values]) =>
+    [values ?? []].flat().flatMap((value) => [name, String(value)]),
+  );
+
+  async function pull(): Promise<void> {
+    for (;;) {
+      const { done, value } = await chunks!.next();
+      if (message.destroyed) return;
+      if (done) return message.finish();
+      // Pushing no bytes would not bring another call to read.
+      if (value.length !== 0) return void message.push(toBytes(value));
+    }
+  }
+
+  const statusCode = parts.statusCode ?? replaced?.statusCode ?? 200;
+  const message: Message = new Message(
+    statusCode,
+    parts.statusMessage ?? replaced?.statusMessage ?? '',
+    raw,
+    {
+      read: () => void pull().catch((error: unknown) => message.destroy(asError(error))),
+      destroy() {
+        replaced?.destroy?.();
+        chunks?.return?.().catch(ignore);
+      },
+    },
+  );
+  if (inMemory) {
+    if (body?.length) message.push(toBytes(body));
+    message.finish();
+  }
+  if (replaced) inherit(message, replaced, !headers);
+  const response = message as unknown as HyperquextResponse;
+  response.timings ??= {};
+  return response;
+}
+
+function inherit(message: Message, replaced: HyperquextResponse, withHeaders: boolean): void {
+  for (const key of Object.keys(replaced)) {
+    if (!(key in message) && key[0] !== '_') message[key as never] = replaced[key as never];
+  }
+  message.url = replaced.url;
+  message.rawHeaders = replaced.rawHeaders ?? message.rawHeaders;
+  if (withHeaders) message.headers = replaced.headers;
+}
+
+/** The same head with another body. */
+export function deriveResponse(response: HyperquextResponse, body: ResponseBody): HyperquextResponse {
+  return createResponse({ body }, response);
+}
+
+/** The same head, with a body that the caller pushes. This spares the promises that an iterable costs for each chunk. */
+export function pushedResponse(response: HyperquextResponse, source: MessageSource): Message {
+  const message = new Message(response.statusCode, response.statusMessage ?? '', [], source);
+  inherit(message, response, true);
+  return message;
+}
+
+/** Throws at once if the head announces more than the limit. */
+export function checkAnnouncedSize(response: HyperquextResponse, limit: number): void {
+  const bodiless = response.request?.method === 'HEAD' || response.statusCode === 304;
+  if (!bodiless && contentLength(response.headers)! > limit) throw tooLarge('the body', 'maxBytes', limit);
+}
+
+export async function* withinLimit(
+  chunks: AsyncIterable<Uint8Array>,
+  limit: number,
+): AsyncGenerator<Uint8Array> {
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > limit) throw tooLarge('the body', 'maxBytes', limit);
+    yield chunk;
+  }
+}

@@ -1,0 +1,101 @@
+import { Timer } from '../../platform/timers.js';
+import { aborted, invalid } from '../errors.js';
+import { onAbort } from './signal.js';
+
+export interface Pace {
+  /** How many may run at once. */
+  concurrency?: number;
+  /** How many may start in a second, evenly spaced. It may be below 1. */
+  perSecond?: number;
+}
+
+interface Waiter {
+  pace: Pace;
+  start(): void;
+  left: boolean;
+  next?: Waiter;
+}
+
+/** A timer that fires this late does not slow the rate. */
+const TIMER_SLACK = 2;
+
+export function checkPace({ concurrency = 1, perSecond = 1 }: Pace): void {
+  if (!(concurrency >= 1 && perSecond > 0))
+    throw invalid('concurrency must be at least 1, and perSecond above 0');
+}
+
+/** Hands out turns, first come first served. */
+export class Pacer {
+  readonly #onIdle: (() => void) | undefined;
+  #running = 0;
+  #nextStart = -Infinity;
+  #first: Waiter | undefined;
+  #last: Waiter | undefined;
+  #timer: Timer | undefined;
+
+  /** `onIdle` is called when nothing runs or waits, and there is nothing left to remember. */
+  constructor(onIdle?: () => void) {
+    this.#onIdle = onIdle;
+  }
+
+  /** Takes a turn if there is one free right now. */
+  tryEnter(pace: Pace): boolean {
+    return !this.#first && this.#take(pace);
+  }
+
+  /** Waits for a turn, or rejects when the signal aborts. */
+  enter(pace: Pace, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (signal.aborted) throw aborted(signal.reason);
+      const stopListening = onAbort(signal, () => {
+        waiter.left = true;
+        stopListening();
+        reject(aborted(signal.reason));
+        this.#advance();
+      });
+      const waiter: Waiter = { pace, left: false, start: () => resolve(stopListening()) };
+      if (this.#first) this.#last!.next = waiter;
+      else this.#first = waiter;
+      this.#last = waiter;
+      this.#advance();
+    });
+  }
+
+  leave(): void {
+    this.#running--;
+    this.#advance();
+  }
+
+  holdBack(milliseconds: number): void {
+    this.#nextStart = Math.max(this.#nextStart, performance.now() + milliseconds);
+  }
+
+  #take({ concurrency = Infinity, perSecond = Infinity }: Pace): boolean {
+    const now = performance.now();
+    if (this.#running + 1 > concurrency || now < this.#nextStart) return false;
+    this.#running++;
+    this.#nextStart = (now - this.#nextStart > TIMER_SLACK ? now : this.#nextStart) + 1000 / perSecond;
+    return true;
+  }
+
+  #advance(): void {
+    this.#timer?.stop();
+    for (let waiter; (waiter = this.#first) && (waiter.left || this.#take(waiter.pace));) {
+      this.#first = waiter.next;
+      if (!waiter.left) waiter.start();
+    }
+    if (!this.#first && (this.#running || !this.#onIdle)) return;
+    const wait = this.#nextStart - performance.now();
+    const blockedByTime = this.#first && this.#running + 1 <= (this.#first.pace.concurrency ?? Infinity);
+    if (blockedByTime || wait > 0) {
+      const awaited = this.#nextStart;
+      this.#timer = new Timer(wait, () => {
+        // Under a test's mock timers the clock stays behind.
+        const now = performance.now();
+        if (this.#nextStart === awaited && awaited - now > TIMER_SLACK) this.#nextStart = now;
+        this.#advance();
+      });
+      if (!this.#first) this.#timer.unref();
+    } else if (!this.#first) this.#onIdle!();
+  }
+}

@@ -1,0 +1,47 @@
+// The one door from the features into core. ESLint refuses any other import of core from them.
+export { createBareClient } from './bare-client.js';
+export { callOf, type InterceptContext } from './call.js';
+export { chunksOf, isEventStream, toBytes } from './chunks.js';
+export {
+  aborted,
+  asError,
+  ignore,
+  invalid,
+  nameRequest,
+  notReplayable,
+  timedOut,
+  withHidden,
+} from './errors.js';
+export { fromStack, intercept, stackOf, type Next } from './intercept.js';
+export {
+  connectionHeaders,
+  contentLength,
+  getHeader,
+  isIdempotent,
+  mergeHeaders,
+  withHeaders,
+} from './request/headers.js';
+export { escapeHeaderBytes, parseLocation } from './request/location.js';
+export type { ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
+export { collect, endUntouchedUpload, parseJson, textOf } from './response/collect.js';
+export { checkAnnouncedSize, createResponse, deriveResponse, pushedResponse } from './response/create.js';
+export { discard } from './response/discard.js';
+export {
+  DECLARATION_WINDOW,
+  declaredEncoding,
+  decodeTextLeniently,
+  notValidIn,
+  sniff,
+} from './response/text.js';
+export { checkPace, Pacer, type Pace } from './time/pacer.js';
+export { onAbort } from './time/signal.js';
+export { sleep } from './time/sleep.js';
+export type {
+  Decorator,
+  Hyperquext,
+  HyperquextResponse,
+  Redirect,
+  RequestFunction,
+  RequestMembers,
+  RequestProxy,
+} from './types.js';

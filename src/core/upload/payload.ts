@@ -1,0 +1,133 @@
+import { Buffer, describeStream } from '../../platform/index.js';
+import { iterate, type EventStream } from '../../platform/iterate.js';
+import { chunksOf, isEventStream, toBytes } from '../chunks.js';
+import { ignore, invalid } from '../errors.js';
+import type { BodySource, Fields, ParsedOptions, Payload } from '../request/options.js';
+import { encodeMultipart } from './multipart.js';
+import { Recording } from './recording.js';
+
+/** Moves `body`, `json` or `form` to `payload`, so that `body` is left to mean `res.body`. */
+export function takePayload(options: ParsedOptions): void {
+  const { body, json, maxReplayBytes } = options;
+  const form = options.form ?? undefined;
+  const hasBody = body !== undefined && body !== null && typeof body !== 'boolean';
+  const given = Number(hasBody) + Number(json !== undefined) + Number(form !== undefined);
+  if (!given) return;
+  if (given > 1) throw invalid('only one of body, json and form can be given');
+  if (hasBody) {
+    options.body = undefined;
+    options.payload =
+      typeof body === 'function' ? renewing(body, maxReplayBytes) : toPayload(body, maxReplayBytes);
+  } else if (form !== undefined) {
+    options.form = undefined;
+    options.payload = formPayload(form);
+  } else {
+    options.json = undefined;
+    options.payload = inMemory(Buffer.from(stringify(json)), 'application/json');
+  }
+}
+
+function stringify(json: unknown): string {
+  let cause;
+  try {
+    const text = JSON.stringify(json) as string | undefined;
+    if (text) return text;
+  } catch (error) {
+    cause = error;
+  }
+  throw invalid('json cannot be serialised', cause);
+}
+
+export function encodeFields(fields: Fields): string {
+  if (typeof fields === 'string') return fields.replace(/^\?/, '').replaceAll('#', '%23');
+  if (fields instanceof URLSearchParams) return String(fields);
+  const encoded = new URLSearchParams();
+  for (const [name, values] of Object.entries(fields)) {
+    for (const value of [values].flat()) {
+      if (value === Object(value))
+        throw invalid(`the field ${name} is an object, which a query or form cannot hold`);
+      if (value !== undefined) encoded.append(name, String(value ?? ''));
+    }
+  }
+  return String(encoded);
+}
+
+function formPayload(fields: Fields): Payload {
+  return inMemory(Buffer.from(encodeFields(fields)), 'application/x-www-form-urlencoded');
+}
+
+function inMemory(bytes: Uint8Array, type?: string): Payload {
+  return { length: bytes.length, type, bytes, replayable: true, open: () => [bytes] };
+}
+
+function fromBlobs(parts: Blob[], type: string): Payload {
+  return {
+    type,
+    length: parts.reduce((length, part) => length + part.size, 0),
+    blob: parts.every((part) => part instanceof Blob) ? new Blob(parts, { type }) : undefined,
+    replayable: true,
+    async *open() {
+      for (const part of parts) yield* chunksOf(part.stream());
+    },
+  };
+}
+
+/** Gives the payload the type and length that its stream knows of. */
+export function describe(payload: Payload, stream: object): Payload {
+  const facts = describeStream(stream);
+  if (!(facts?.length instanceof Promise)) return Object.assign(payload, facts);
+  const pending = facts.length.then((length) => Object.assign(payload, { length, pending: undefined }));
+  return Object.assign(payload, { type: facts.type, pending });
+}
+
+function renewing(make: () => BodySource | Promise<BodySource>, limit: number | undefined): Payload {
+  const renew = (): Payload => {
+    const made = make();
+    if (!(made as Partial<Promise<BodySource>>)?.then) return toPayload(made as BodySource, limit);
+    const promised = Promise.resolve(made).then((source) => toPayload(source, limit));
+    const payload: Payload = {
+      replayable: true,
+      pending: promised.then(async (known) => {
+        await known.pending;
+        const { type, length, bytes, blob } = known;
+        Object.assign(payload, { type, length, bytes, blob, pending: undefined });
+      }),
+      async *open() {
+        yield* (await promised).open();
+      },
+      close: () => void promised.then((known) => known.close?.(), ignore),
+    };
+    payload.pending!.catch(ignore);
+    return payload;
+  };
+  return { replayable: true, renew, open: () => renew().open() };
+}
+
+function toPayload(source: BodySource, limit: number | undefined): Payload {
+  if (typeof source === 'string' || ArrayBuffer.isView(source)) return inMemory(toBytes(source));
+  // The tag, unlike instanceof, also knows objects from another frame or sandbox.
+  const kind = (source as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+  if (kind === 'ArrayBuffer') return inMemory(Buffer.from(source as ArrayBuffer));
+  if (kind === 'URLSearchParams') return formPayload(String(source));
+  if (kind === 'Blob' || kind === 'File') return fromBlobs([source as Blob], (source as Blob).type);
+  if (kind === 'FormData' && !isEventStream(source)) {
+    const { parts, type } = encodeMultipart(source as FormData);
+    return fromBlobs(parts, type);
+  }
+
+  const stream = source as unknown as EventStream & { method?: string };
+  if (!isEventStream(source)) {
+    const chunks = chunksOf(source);
+    return new Recording(chunks, limit, () => chunks.return?.().catch(ignore));
+  }
+  if (stream.readableEnded) throw invalid('the body is a stream that has already been read');
+  // The error is found when the stream is read.
+  stream.on('error', ignore);
+  // Destroying a server's incoming request would cut the socket that its response needs.
+  const payload = new Recording(lazily(stream), limit, () => stream.method || stream.destroy?.());
+  return describe(payload, stream);
+}
+
+async function* lazily(stream: EventStream): AsyncGenerator<Uint8Array> {
+  yield* iterate(stream);
+}

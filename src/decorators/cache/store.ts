@@ -1,0 +1,42 @@
+import type { ResponseHeaders } from '../../platform/types.js';
+
+/** All that is stored of a response but its body. It is plain JSON, and holds no credential. */
+export interface StoredHead {
+  statusCode: number;
+  statusMessage: string;
+  headers: ResponseHeaders;
+  /** The request headers that the response varies by, under lower-case names. */
+  requestHeaders: Record<string, string>;
+  /** When the request was sent, in milliseconds since 1970. */
+  requestTimestamp: number;
+  responseTimestamp: number;
+  /** A digest of the request's credentials, or `''` if it had none. */
+  credentials: string;
+  /** Tells the responses of one URL apart. A new one replaces the old one with the same value. */
+  variant: string;
+}
+
+export interface StoredBody {
+  size: number;
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Called when the body is no longer needed, read or not. */
+  close?(): unknown;
+}
+
+export interface StoredResponse {
+  head: StoredHead;
+  /** Resolves to nothing if the body is gone. */
+  open(): Promise<StoredBody | undefined>;
+}
+
+/** Where the cache keeps responses. A store may forget anything at any time. */
+export interface CacheStore {
+  /** Every variant that is stored for the URL. */
+  find(url: string): Promise<StoredResponse[]>;
+  /** Stores the response if, and only if, `body` ends without throwing. It may decline by returning early. */
+  save(url: string, head: StoredHead, body: AsyncIterable<Uint8Array>): Promise<void>;
+  /** Removes every variant. */
+  invalidate(url: string): Promise<void>;
+}
+
+export const MAX_VARIANTS = 32;

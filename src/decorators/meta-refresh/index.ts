@@ -1,0 +1,106 @@
+import {
+  decodeTextLeniently,
+  deriveResponse,
+  escapeHeaderBytes,
+  ignore,
+  intercept,
+  parseLocation,
+  type HyperquextResponse,
+  type ParsedOptions,
+} from '../../core/toolkit.js';
+import { Buffer } from '../../platform/index.js';
+import { iterate } from '../../platform/iterate.js';
+import { followMarked } from '../redirects/loop.js';
+import type { RedirectOptions } from '../redirects/next-hop.js';
+import { scanHtml } from './node.js';
+import { parseRefresh, type HtmlScan, type Refresh } from './refresh.js';
+
+export interface MetaRefreshOptions extends RedirectOptions {
+  /** Default: off in `createClient`, on where the decorator is added by hand. */
+  metaRefresh?: boolean;
+  /** The longest delay, in seconds, that counts as a redirect. It is not waited for. Default: 5. */
+  maxRefreshDelay?: number;
+}
+
+type Options = ParsedOptions & MetaRefreshOptions;
+
+const WINDOW = 64 * 1024;
+/** A page that pauses this long, once its body has begun, is handed over rather than held up. */
+const PAUSE = 200;
+
+/** Follows the Refresh header and `<meta http-equiv="refresh">`. Put it outside `decompress`. */
+export const metaRefresh = /* @__PURE__ */ intercept<MetaRefreshOptions>((options, next, context) =>
+  options.metaRefresh === false
+    ? next(options)
+    : followMarked(options, async (hop) => mark(await next(hop), options), context),
+);
+
+async function mark(response: HyperquextResponse, options: Options): Promise<HyperquextResponse> {
+  const { headers, statusCode } = response;
+  if (response.$redirect || (statusCode >= 300 && statusCode < 400)) return response;
+  const fromHeader = headers.refresh && parseRefresh(escapeHeaderBytes(headers.refresh));
+  if (fromHeader) return pointAt(response, fromHeader, response.url, options);
+  if (!/html/i.test(headers['content-type'] ?? '') || headers['content-encoding'] || statusCode === 206)
+    return response;
+
+  const [whole, scan] = await peek(response, options.charset);
+  const refresh = scan.refreshes.map(parseRefresh).find(Boolean);
+  const base = (scan.base && parseLocation(scan.base, response.url)?.href) || response.url;
+  return refresh ? pointAt(whole, refresh, base, options) : whole;
+}
+
+function pointAt(
+  response: HyperquextResponse,
+  { seconds, url }: Refresh,
+  base: string,
+  options: Options,
+): HyperquextResponse {
+  const target = url && parseLocation(url.replace(/[\t\r\n]/g, ''), base)?.href;
+  if (target && target !== response.url && seconds <= (options.maxRefreshDelay ?? 5)) {
+    response.$redirect = { statusCode: 'meta-refresh', redirectUri: target };
+  }
+  return response;
+}
+
+/** Scans the start of a page, and gives back a response that still has all of it. */
+async function peek(
+  response: HyperquextResponse,
+  charset: string | undefined,
+): Promise<[HyperquextResponse, HtmlScan]> {
+  const chunks = iterate(response);
+  const seen: Uint8Array[] = [];
+  const scan = (): Promise<HtmlScan> =>
+    scanHtml(
+      decodeTextLeniently(Buffer.concat(seen).subarray(0, WINDOW), response.headers['content-type'], charset),
+    );
+
+  let pending = chunks.next();
+  for (let size = 0; size < WINDOW; pending = chunks.next()) {
+    if (await pauses(pending)) {
+      const { inBody, refreshes } = await scan();
+      if (inBody || refreshes.length) break;
+    }
+    const { done, value } = await pending;
+    if (done) break;
+    size += seen[seen.push(value) - 1]!.length;
+  }
+  // A failure reaches the reader when it gets that far.
+  pending.catch(ignore);
+
+  async function* body(): AsyncGenerator<Uint8Array> {
+    yield* seen;
+    for (let next = await pending; !next.done; next = await chunks.next()) yield next.value;
+  }
+  return [deriveResponse(response, body()), await scan()];
+}
+
+function pauses(pending: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, PAUSE, true);
+    const arrived = (): void => {
+      clearTimeout(timer);
+      resolve(false);
+    };
+    pending.then(arrived, arrived);
+  });
+}

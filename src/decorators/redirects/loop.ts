@@ -1,0 +1,67 @@
+import {
+  discard,
+  notReplayable,
+  withHidden,
+  type HyperquextResponse,
+  type InterceptContext,
+  type Next,
+  type ParsedOptions,
+  type Redirect,
+} from '../../core/toolkit.js';
+import { HyperquextError, isNetworkFailure } from '../../platform/error.js';
+import { redirected, type RedirectOptions } from './next-hop.js';
+
+/** `$redirector` tells the loops further in that one further out does the following and the counting. */
+export type LoopOptions = ParsedOptions & RedirectOptions & { $redirector?: boolean };
+
+export const DEFAULT_MAX_REDIRECTS = 20;
+
+/** Sends the request, and again to wherever `res.$redirect` points. */
+export async function followMarked(
+  first: LoopOptions,
+  send: Next,
+  context: InterceptContext,
+  mark = (response: HyperquextResponse) => response,
+): Promise<HyperquextResponse> {
+  if (first.$redirector) return mark(await send(first));
+  const limit = first.maxRedirects ?? DEFAULT_MAX_REDIRECTS;
+  const redirects: Redirect[] = [];
+  let options: LoopOptions = Object.assign({}, first, { $redirector: true });
+
+  for (;;) {
+    const response = mark(
+      await (redirects.length ? send(options).catch(failAfter(redirects)) : send(options)),
+    );
+    const request = (response.request ??= { ...options });
+    if (request.redirects) redirects.push(...request.redirects);
+    const redirect = response.$redirect;
+    if (!redirect) {
+      // A copy, since adding a key to an object made by spreading is slow in Node 20.
+      response.request = Object.assign({}, request, { redirects, $redirector: undefined });
+      return response;
+    }
+
+    try {
+      if (redirects.length >= limit) {
+        const error = new HyperquextError(
+          'ETOOMANYREDIRECTS',
+          `max redirects exceeded (maxRedirects is ${limit})`,
+        );
+        throw withHidden(error, { redirects });
+      }
+      options = redirected(options, redirect, response.url || options.href);
+      if (!context.canReplay(options)) throw notReplayable();
+      redirects.push(redirect);
+      context.emit('redirect', response);
+    } finally {
+      discard(response);
+    }
+  }
+}
+
+/** Tells a retry further out that the first request has been carried out. */
+function failAfter(redirects: Redirect[]): (error: unknown) => never {
+  return (error) => {
+    throw isNetworkFailure(error) ? withHidden(error as Error, { redirects }) : error;
+  };
+}

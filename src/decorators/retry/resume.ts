@@ -1,0 +1,150 @@
+import {
+  asError,
+  contentLength,
+  pushedResponse,
+  withHeaders,
+  type HyperquextResponse,
+  type ParsedOptions,
+} from '../../core/toolkit.js';
+import { cutShort, HyperquextError } from '../../platform/error.js';
+import { onceOver, type Outcome } from '../../platform/iterate.js';
+import { parseHttpDate } from '../http-date.js';
+
+/** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
+export type AskForRest = (
+  error: Error,
+  options: ParsedOptions,
+  offset: number,
+) => Promise<HyperquextResponse>;
+
+/** Byte positions in the whole resource. */
+interface Span {
+  first: number;
+  last: number | undefined;
+  total: number | undefined;
+}
+
+/** The response, with a body that goes on by Range if it breaks and the server allows that. */
+export function resumable(
+  response: HyperquextResponse,
+  options: ParsedOptions,
+  askForRest: AskForRest,
+): HyperquextResponse {
+  if (options.method !== 'GET' || response.complete || response.fromCache) return response;
+  const span = spanOf(response);
+  const validator = span && strongValidator(response);
+  if (
+    !validator ||
+    (response.statusCode === 200 && !/\bbytes\b/i.test(response.headers['accept-ranges'] ?? ''))
+  ) {
+    return response;
+  }
+
+  let current = response;
+  let position = span.first;
+  let promisedEnd = Infinity;
+  const end = span.last === undefined ? undefined : span.last + 1;
+  let hasRoom = false;
+  let onRoom: (() => void) | undefined;
+
+  const resumed = pushedResponse(response, {
+    read() {
+      hasRoom = true;
+      current.resume();
+      onRoom?.();
+    },
+    destroy: () => current.destroy(),
+  });
+
+  function relay(chunk: Uint8Array): void {
+    position += chunk.length;
+    if (position > promisedEnd)
+      return void resumed.destroy(
+        new HyperquextError('ERESUME', 'the server sent more than the range it named'),
+      );
+    hasRoom = false;
+    if (!resumed.push(chunk)) current.pause();
+  }
+
+  async function relayAllParts(): Promise<void> {
+    for (;;) {
+      const outcome = await consume(current, relay);
+      // A server may answer a resume with only a part of the rest.
+      const isWhole =
+        outcome === 'end' && (current === response || position >= (end ?? spanOf(current)!.total!));
+      if (resumed.destroyed) return;
+      if (isWhole || position === end) return resumed.finish();
+      // A reader that has stalled must not cause one request after another.
+      if (!hasRoom) await new Promise<void>((resolve) => (onRoom = resolve));
+
+      const failure = outcome === 'end' ? cutShort() : outcome;
+      const range = `bytes=${position}-${response.statusCode === 206 ? span!.last : ''}`;
+      const rest = withHeaders(options, { Range: range, 'If-Range': validator });
+      current = await askForRest(failure, rest, position - span!.first);
+      if (resumed.destroyed || !continues(current, response, position)) {
+        current.destroy();
+        throw failure;
+      }
+      promisedEnd = spanOf(current)!.last! + 1;
+    }
+  }
+
+  relayAllParts().catch((error: unknown) => resumed.destroy(asError(error)));
+  return resumed as unknown as HyperquextResponse;
+}
+
+/** Hands over each chunk until the body is over. */
+function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void): Promise<Outcome> {
+  return new Promise((resolve) => {
+    part.on('data', onChunk).resume();
+    onceOver(part, (outcome) => {
+      part.removeListener('data', onChunk);
+      resolve(outcome);
+    });
+  });
+}
+
+function spanOf({ statusCode, headers }: HyperquextResponse): Span | undefined {
+  if (statusCode === 200) {
+    const total = contentLength(headers);
+    return { first: 0, last: total === undefined ? undefined : total - 1, total };
+  }
+  const match =
+    statusCode === 206 && /^bytes (\d+)-(\d+)\/(?:(\d+)|\*)$/i.exec(headers['content-range'] ?? '');
+  return match
+    ? { first: Number(match[1]), last: Number(match[2]), total: match[3] ? Number(match[3]) : undefined }
+    : undefined;
+}
+
+/** What If-Range may carry, by RFC 9110, 13.1.5. */
+function strongValidator(response: HyperquextResponse): string | undefined {
+  const { etag, date, 'last-modified': modified } = response.headers;
+  // A browser has decoded the body, so a count of its bytes is no place in the resource.
+  if (codingOf(response) !== response.headers['content-encoding']) return undefined;
+  if (etag) return etag.startsWith('"') ? etag : undefined;
+  return parseHttpDate(date) - parseHttpDate(modified) >= 1000 ? modified : undefined;
+}
+
+function codingOf({ rawHeaders, headers }: HyperquextResponse): string | undefined {
+  const at = rawHeaders.findIndex(
+    (name, index) => index % 2 === 0 && name.toLowerCase() === 'content-encoding',
+  );
+  return headers['content-encoding'] ?? (at < 0 ? undefined : rawHeaders[at + 1]);
+}
+
+/** Whether `answer` is provably the same bytes as `first`, from `position` on. */
+function continues(answer: HyperquextResponse, first: HyperquextResponse, position: number): boolean {
+  const span = answer.statusCode === 206 ? spanOf(answer) : undefined;
+  const wanted = spanOf(first)!;
+  const validator = first.headers.etag ? 'etag' : 'last-modified';
+  if (!span || span.first !== position || (wanted.total ?? span.total) === undefined) return false;
+  const size = span.last! - span.first + 1;
+  return (
+    span.last! <= (wanted.last ?? Infinity) &&
+    (contentLength(answer.headers) ?? size) === size &&
+    (wanted.total === undefined || span.total === wanted.total) &&
+    answer.headers[validator] === first.headers[validator] &&
+    codingOf(answer) === codingOf(first) &&
+    answer.url === first.url
+  );
+}

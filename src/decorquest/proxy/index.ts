@@ -1,0 +1,34 @@
+import { invalid } from '../../core/toolkit.js';
+import type { Basequest } from '../../platform/types.js';
+import { sendThroughProxy } from './node.js';
+import { withoutStrayProxyLogin } from './node/login.js';
+import type { ProxyOptions } from './options.js';
+
+function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequest<Extra & ProxyOptions> {
+  return (options, onResponse) => {
+    if ((options.protocol === 'https:') !== secure) return request(options, onResponse);
+    if (!options.proxy || options.socketPath) {
+      const direct = options.proxy ? { ...options, proxy: undefined } : options;
+      return request(withoutStrayProxyLogin(direct), onResponse);
+    }
+    const hop = { ...options, proxy: undefined };
+    return sendThroughProxy(request as Basequest, parseProxy(String(options.proxy)), hop, onResponse);
+  };
+}
+
+function parseProxy(address: string): URL {
+  const url = address.includes('://') ? address : `http://${address}`;
+  // The parser's own error would quote the password.
+  if (!URL.canParse(url)) throw invalid('proxy is not a valid URL');
+  return new URL(url);
+}
+
+/** Sends requests for http URLs through `proxy`. */
+export function proxyquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions> {
+  return throughProxy(request, false);
+}
+
+/** Sends requests for https URLs through a tunnel that `proxy` opens. */
+export function tunnelquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions> {
+  return throughProxy(request, true);
+}

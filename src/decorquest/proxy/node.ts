@@ -1,0 +1,3 @@
+export { environmentProxy } from './node/environment.js';
+export { asDirectHop, withoutStrayProxyLogin } from './node/login.js';
+export { sendThroughProxy } from './node/send.js';

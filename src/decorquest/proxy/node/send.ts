@@ -1,0 +1,90 @@
+import { basicCredentials, originOf } from '../../../platform/base-request.js';
+import { HyperquextError } from '../../../platform/error.js';
+import { sharedAgent } from '../../../platform/node/agents.js';
+import type { Tunnel } from '../../../platform/node/connection-options.js';
+import { givenAgent } from '../../../platform/node/request.js';
+import type {
+  Basequest,
+  ClientRequest,
+  IncomingMessage,
+  RequestHeaders,
+  TransportOptions,
+} from '../../../platform/types.js';
+import { credentialsOf } from '../../../platform/userinfo.js';
+import { proxyEndpoint, refusedByProxy, tunnelThrough, type ProxyAccess } from './tunnel.js';
+
+export function sendThroughProxy(
+  send: Basequest,
+  proxy: URL,
+  options: TransportOptions,
+  onResponse?: (response: IncomingMessage) => void,
+): ClientRequest {
+  if (!/^(https?|socks5h?):$/.test(proxy.protocol)) {
+    throw new HyperquextError('EUNSUPPORTED', 'a proxy must be http, https, socks5 or socks5h');
+  }
+
+  // The header is for the proxy alone, wherever it came from.
+  const headers: RequestHeaders = {};
+  const credentials = credentialsOf(proxy);
+  let authorization = credentials && basicCredentials(credentials);
+  for (const [name, value] of Object.entries(options.headers ?? {})) {
+    if (name.toLowerCase() === 'proxy-authorization') authorization = String(value);
+    else headers[name] = value;
+  }
+
+  const tunnelled = options.protocol === 'https:' || proxy.protocol.startsWith('socks');
+  const hop = { ...options, headers };
+  const request = tunnelled
+    ? sendInTunnel(send, tunnelThrough({ proxy, authorization }), hop)
+    : sendToProxy(send, { proxy, authorization }, hop);
+  if (onResponse) request.once('response', onResponse);
+  return request;
+}
+
+/** Plain HTTP goes to the proxy itself, which is told the whole URL. */
+function sendToProxy(
+  send: Basequest,
+  { proxy, authorization }: ProxyAccess,
+  options: TransportOptions & { headers: RequestHeaders },
+): ClientRequest {
+  const { headers } = options;
+  const { origin, host } = new URL(originOf(options));
+  if (!Object.keys(headers).some((name) => name.toLowerCase() === 'host')) headers.Host = host;
+  if (authorization) headers['Proxy-Authorization'] = authorization;
+  const request = send({
+    ...options,
+    ...proxyEndpoint(proxy),
+    path: origin + (options.path || '/'),
+    // A client certificate is for the target.
+    cert: undefined,
+    key: undefined,
+    pfx: undefined,
+  });
+  return request.prependOnceListener('response', ({ statusCode }: IncomingMessage) => {
+    if (statusCode !== 407) return;
+    request.emit('error', refusedByProxy(statusCode));
+    request.destroy();
+  });
+}
+
+function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions): ClientRequest {
+  // The tunnel needs an agent of its own, so the caller's lends only its settings.
+  const settings = (givenAgent(options) as { options?: TransportOptions } | undefined)?.options;
+  const agent = sharedAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
+  const request = send({
+    ...options,
+    ...settings,
+    path: options.path,
+    agent,
+    tunnel,
+    timeout: undefined,
+  } as TransportOptions);
+
+  // Node cannot reach a connection that its agent has not handed over yet.
+  const { destroy } = request;
+  request.destroy = (error) => {
+    tunnel.cancel?.();
+    return destroy.call(request, error);
+  };
+  return request;
+}
