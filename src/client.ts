@@ -27,6 +27,7 @@ import type { ProxyOptions } from './decorquest/proxy/options.js';
 import { supportOriginalPlugins } from './original/index.js';
 import { isUserAgent } from './platform/index.js';
 import type { Basequest } from './platform/types.js';
+import { VERSION } from './version.js';
 
 supportOriginalPlugins();
 
@@ -79,6 +80,8 @@ function insertInside(layer: Layer, stage: string, wrap: Wrap): Layer {
 }
 
 const CONNECT_TIMEOUT = 30_000;
+/** Many APIs answer 403 without them. A browser sends its own. */
+const USUAL_HEADERS = isUserAgent ? undefined : { 'User-Agent': `hyperquext/${VERSION}`, Accept: '*/*' };
 
 export interface ClientOptions
   extends
@@ -122,7 +125,10 @@ export function createClient(defaults: ClientDefaults = {}): Client {
   );
   return clientOf(
     stacked,
-    merge({ keepAlive: true, metaRefresh: false, timeout: {} }, defaults),
+    merge(
+      { keepAlive: true, lenient: true, metaRefresh: false, timeout: {}, headers: USUAL_HEADERS },
+      defaults,
+    ),
     jarFinder(),
   );
 }

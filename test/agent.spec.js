@@ -116,7 +116,9 @@ describe('the default agent', () => {
       refuses ? Object.assign(new Error('no'), { code: 'EPIN' }) : undefined;
     const send = () =>
       result(hyperquext(url, via({ keepAlive: false, ca: certificates().server.cert, checkServerIdentity })));
-    assert.deepEqual([await send(), await send(), (refuses = true) && (await send())], ['ok', 'ok', 'EPIN']);
+    assert.deepEqual([await send(), await send()], ['ok', 'ok']);
+    refuses = true;
+    assert.equal(await send(), 'EPIN');
   });
 
   it("obeys Node's TLS defaults as node:https does, also when they change", async () => {

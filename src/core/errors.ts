@@ -1,4 +1,6 @@
 import { HyperquextError } from '../platform/error.js';
+import { explain } from '../platform/index.js';
+import type { TransportOptions } from '../platform/types.js';
 import type { ParsedOptions } from './request/options.js';
 
 const NAMED = Symbol.for('hyperquext.named');
@@ -16,17 +18,15 @@ export function withHidden<Target extends object>(target: Target, properties: ob
 }
 
 /** Puts the method and the URL in front of the message, once, and takes secrets out. */
-export function nameRequest(error: Error, { method, href, uri }: Partial<ParsedOptions>): Error {
+export function nameRequest(error: Error, options: ParsedOptions): Error {
+  const { method, href, uri } = options;
   if (!(error instanceof Error || 'message' in Object(error)) || NAMED in error) return error;
   const { code } = error as { code?: string };
   // A query often holds a token, and a URL that could not be parsed may hold a password.
   const url = href || (uri ?? '').replace(/^([a-z]+:\/\/)?.*@/is, '$1');
-  const reason =
-    code === 'HPE_HEADER_OVERFLOW' ? 'the response head is larger than maxHeaderSize' : error.message;
-  const message = `${method} ${url.replace(/[?#\r\n].*/s, '')}: ${reason === 'aborted' ? 'the connection closed in mid-body' : reason || code}`;
+  const message = `${method} ${url.replace(/[?#\r\n].*/s, '')}: ${explain(error, options as TransportOptions) || code}`;
   const stack = `${error.name}: ${message}${/\n {4}at .*/s.exec(error.stack ?? '')?.[0] ?? ''}`;
-  // A parse error carries the raw response, cookies included.
-  delete (error as { rawPacket?: unknown }).rawPacket;
+
   return withHidden(error, { message, stack, [NAMED]: true });
 }
 

@@ -24,14 +24,22 @@ export {
 export { escapeHeaderBytes, parseLocation } from './request/location.js';
 export type { ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
 export { collect, endUntouchedUpload, parseJson, textOf } from './response/collect.js';
+export { contentTypeOf, parseMimeType } from './response/content-type.js';
 export { checkAnnouncedSize, createResponse, deriveResponse, pushedResponse } from './response/create.js';
 export { discard } from './response/discard.js';
 export {
+  asData,
   DECLARATION_WINDOW,
   declaredEncoding,
+  decodeStart,
   decodeTextLeniently,
+  firstInvalid,
+  FULL_EVIDENCE,
   notValidIn,
+  pageEncoding,
+  QUICK_EVIDENCE,
   sniff,
+  type TextRules,
 } from './response/text.js';
 export { checkPace, Pacer, type Pace } from './time/pacer.js';
 export { onAbort } from './time/signal.js';

@@ -21,6 +21,6 @@ async function withBody(response: HyperquextResponse, options: ParsedOptions): P
   checkAnnouncedSize(response, limit);
   const bytes = (await collect(response, limit)).copy();
   const whole = deriveResponse(response, bytes);
-  whole.body = decodeTextLeniently(bytes, response.headers['content-type'], options.charset);
+  whole.body = decodeTextLeniently(bytes, response, options.charset);
   return whole;
 }

@@ -22,7 +22,7 @@ export const httpErrors = /* @__PURE__ */ intercept<HttpErrorsOptions>((options,
 
 async function fail(response: HyperquextResponse, charset: string | undefined): Promise<never> {
   const { statusCode, statusMessage, headers } = response;
-  const body = decodeTextLeniently(await excerpt(response), headers['content-type'], charset);
+  const body = decodeTextLeniently(await excerpt(response), response, charset);
   const error = new HyperquextError(
     'EHTTPSTATUS',
     `the server answered ${statusCode} ${statusMessage}`.trim(),

@@ -13,7 +13,9 @@ export class HyperquextError extends Error {
   declare phase?: 'connect' | 'response' | 'idle' | 'total';
   /** With `ETOOMANYREDIRECTS`, or a network failure after a redirect: those that were followed. */
   declare redirects?: { statusCode: number | string; redirectUri: string }[];
-  /** With `EPARSE` from `ndjson`: the line, counted from 1. */
+  /** With `EDECODE` from a text: where the first invalid byte is, counted from 0. */
+  declare offset?: number;
+  /** With `EPARSE` from `ndjson`, or `EDECODE` from it or `lines`: the line, counted from 1. */
   declare line?: number;
 
   constructor(code: string, message: string, options?: { cause?: unknown }) {

@@ -1,4 +1,4 @@
-import type { Basequest, ClientRequest } from './types.js';
+import type { Basequest, ClientRequest, TransportOptions } from './types.js';
 
 /** `queued` is a wait for an agent's limit, which is over at `started`. */
 export type ConnectionStep = 'queued' | 'started' | 'dns' | 'connect' | 'tls' | 'ready';
@@ -29,6 +29,12 @@ export interface Platform {
   prepareHead(request: ClientRequest, now: boolean): void;
   describeStream(stream: object): StreamFacts | undefined;
   warnOnce(message: string): void;
+  /** The message that a failure is reported with. */
+  explain(error: Error, options: TransportOptions): string;
+  /** For a request with `Expect: 100-continue`: resolves to whether the upload should go out. */
+  whenContinued(request: ClientRequest): Promise<boolean> | undefined;
+  /** The likeliest encoding of a page that declares none and is not UTF-8. */
+  guessEncoding(bytes: Uint8Array): string;
   /** Runs a task when the responses that have arrived together have all been taken in. */
   afterReading(task: () => void): void;
   /** Readies a request for an upload that may outlast the server's patience. */

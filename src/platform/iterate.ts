@@ -23,12 +23,12 @@ export function iterable<Item>(iterator: AsyncIterator<Item>): AsyncIterableIter
   return result;
 }
 
-export type Outcome = Error | 'end';
+export type Ending = Error | 'end';
 
 /** Tells how a stream came out, at once if it is over already. Closing before the end is an error. */
-export function onceOver(stream: EventStream, listener: (outcome: Outcome) => void): void {
-  let outcome: Outcome | undefined;
-  const settle = (result: Outcome): void => {
+export function onceOver(stream: EventStream, listener: (outcome: Ending) => void): void {
+  let outcome: Ending | undefined;
+  const settle = (result: Ending): void => {
     if (!outcome) listener((outcome = result));
   };
   stream.on('error', settle);
@@ -44,7 +44,7 @@ export function onceOver(stream: EventStream, listener: (outcome: Outcome) => vo
  */
 export function iterate(stream: EventStream): AsyncIterableIterator<Uint8Array> {
   const queue: Uint8Array[] = [];
-  let outcome: Outcome | undefined;
+  let outcome: Ending | undefined;
   let wake: (() => void) | undefined;
 
   onceOver(stream, (result) => {

@@ -115,6 +115,9 @@ function optionsFor(
     duplex: sends,
     pathAsIs: true,
     keepAlive: !upgrade,
+    // Whoever is in front of us could read a repaired response in another way.
+    lenient: false,
+    insecureHTTPParser: false,
   };
   if (!sends) options.payload = null;
   if (base.startsWith('https:') && URL.canParse(base)) {
@@ -122,6 +125,9 @@ function optionsFor(
     const name = new URL(base).hostname;
     options.servername = name[0] === '[' || isIP(name) ? '' : name;
   }
+  if (settings.request)
+    for (const name of ['user-agent', 'accept'])
+      if (!req.headers[name]) Object.assign(headers, { [name]: undefined });
   if (upgrade) Object.assign(headers, { Connection: 'Upgrade', Upgrade: upgrade });
   // A relay hands on what it is given, whatever the client would do for itself.
   if (settings.request)

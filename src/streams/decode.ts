@@ -1,74 +1,118 @@
-import { DECLARATION_WINDOW, declaredEncoding, notValidIn, sniff, toBytes } from '../core/toolkit.js';
-import { Buffer, createDecoder } from '../platform/index.js';
+import {
+  DECLARATION_WINDOW,
+  declaredEncoding,
+  decodeStart,
+  firstInvalid,
+  FULL_EVIDENCE,
+  notValidIn,
+  pageEncoding,
+  parseMimeType,
+  QUICK_EVIDENCE,
+  sniff,
+  toBytes,
+  type TextRules,
+} from '../core/toolkit.js';
+import { Gatherer } from '../platform/gatherer.js';
+import { createDecoder } from '../platform/index.js';
 import type { Decoder } from '../platform/interface.js';
 
-/** How many bytes, from the first that is not ASCII, tell UTF-8 from windows-1252 in a page. */
-const EVIDENCE = 1024;
+const [CR, LF] = [0x0d, 0x0a];
 
 /** Decodes a text chunk by chunk, by the rules of `text()`, with the same result at every split. */
 export class StreamDecoder {
-  readonly #contentType: string | undefined;
-  readonly #charset: string | undefined;
-  #held: Buffer = Buffer.alloc(0);
+  /** Set when the text that `decode` gave stops at bytes that are not valid. */
+  fault: ((line: number) => Error) | undefined;
+  readonly #contentType: string;
+  readonly #rules: TextRules;
+  /** Until there is a decoder, all that is undecided. Then, what it has had of the current line. */
+  #held = new Gatherer();
+  #offset = 0;
   #decoder: Decoder | undefined;
   #encoding: string | undefined;
-  #undeclaredPage = false;
+  #replaces = false;
+  /** For a page that declares nothing: how many bytes to wait for. */
+  #evidenceWanted = 0;
 
-  constructor(contentType: string | undefined, charset: string | undefined) {
+  constructor(contentType: string, rules: TextRules) {
     this.#contentType = contentType;
-    this.#charset = charset;
+    this.#rules = rules;
   }
 
   /** The text so far. Call it without a chunk at the end. */
   decode(chunk?: Uint8Array): string {
     const stream = chunk !== undefined;
-    if (this.#decoder) return this.#run(chunk, stream);
-    let bytes = (this.#held = chunk ? Buffer.concat([this.#held, toBytes(chunk)]) : this.#held);
+    if (this.#decoder) return this.#run(chunk ?? new Uint8Array(), stream);
+    if (chunk) this.#held.add(new Uint8Array(chunk));
+    if (stream && this.#held.size < this.#evidenceWanted) return '';
+    let bytes = toBytes(this.#held.view());
 
-    if (!this.#undeclaredPage) {
+    if (!this.#evidenceWanted) {
       if (stream && this.#mayYetDeclare(bytes)) return '';
-      const { encoding, html } = sniff(bytes, this.#contentType, this.#charset);
+      const { encoding, html } = sniff(bytes, this.#contentType, this.#rules.charset);
       this.#encoding = encoding;
-      this.#undeclaredPage = html && !encoding;
+      this.#replaces = this.#rules.replaceInvalid ?? html;
+      if (html && this.#replaces && !encoding) this.#evidenceWanted = 1;
     }
+    this.#held = new Gatherer();
     let ascii = '';
-    if (this.#undeclaredPage) {
+    if (this.#evidenceWanted) {
       const first = bytes.findIndex((byte) => byte > 0x7f);
       ascii = bytes.toString('latin1', 0, first < 0 ? bytes.length : first);
-      bytes = this.#held = bytes.subarray(ascii.length);
-      if (stream && bytes.length < EVIDENCE) return ascii;
-      if (!startsAsUtf8(bytes)) this.#encoding = 'windows-1252';
+      bytes = bytes.subarray(ascii.length);
+      this.#evidenceWanted = evidenceWanted(bytes);
+      if (stream && bytes.length < this.#evidenceWanted) {
+        this.#held.add(bytes);
+        return ascii;
+      }
+      this.#encoding = pageEncoding(bytes);
     }
-    this.#decoder = createDecoder(this.#encoding ?? 'utf-8', true);
+    this.#decoder = createDecoder(this.#encoding ?? 'utf-8', !this.#replaces);
     return ascii + this.#run(bytes, stream);
   }
 
-  #run(bytes: Uint8Array | undefined, stream: boolean): string {
+  #run(bytes: Uint8Array, stream: boolean): string {
     try {
-      return this.#decoder!.decode(bytes, { stream });
+      const text = this.#decoder!.decode(bytes, { stream });
+      if (!this.#replaces) this.#remember(bytes);
+      return text;
     } catch {
-      throw notValidIn(this.#encoding);
+      return this.#salvage(bytes);
     }
+  }
+
+  /** A decoder that has thrown is lost, and a new one can start only where a line does. */
+  #remember(bytes: Uint8Array): void {
+    let lineStart = bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR) + 1;
+    if (lineStart && this.#encoding?.startsWith('utf-16')) lineStart -= (this.#offset + lineStart) % 2;
+    if (lineStart) this.#held = new Gatherer();
+    this.#held.add(bytes.subarray(lineStart));
+    this.#offset += bytes.length;
+  }
+
+  #salvage(bytes: Uint8Array): string {
+    const encoding = this.#encoding;
+    const known = this.#held.size;
+    this.#held.add(bytes);
+    const line = this.#held.view();
+    const valid = firstInvalid(line, encoding);
+    const offset = this.#offset - known + valid;
+    this.fault = (number) => Object.assign(notValidIn(encoding, offset, `line ${number}`), { line: number });
+    return decodeStart(line, encoding, valid)!.slice(decodeStart(line, encoding, known)?.length);
   }
 
   /** Waits no longer than it must, since the lines of a live stream are wanted as they come. */
   #mayYetDeclare(bytes: Buffer): boolean {
     if (bytes.length < 4 && (bytes.length < 2 || !bytes[0] || !bytes[1] || bytes[0] >= 0xef)) return true;
-    if (bytes.length >= DECLARATION_WINDOW || this.#charset || declaredEncoding(this.#contentType))
+    if (bytes.length >= DECLARATION_WINDOW || this.#rules.charset || declaredEncoding(this.#contentType))
       return false;
     const start = bytes.toString('latin1');
     if (/^<(\?[^>]*)?$/.test(start)) return true;
-    return this.#contentType
-      ? /html/i.test(this.#contentType)
-      : /^\s*($|<[^>]*$|<(!doctype html|html|head|meta))/i.test(start);
+    const { essence } = parseMimeType(this.#contentType);
+    return essence ? essence === 'text/html' : /^\s*($|<[^>]*$|<(!doctype html|html|head|meta))/i.test(start);
   }
 }
 
-function startsAsUtf8(bytes: Uint8Array): boolean {
-  try {
-    createDecoder('utf-8', true).decode(bytes.subarray(0, EVIDENCE), { stream: bytes.length >= EVIDENCE });
-    return true;
-  } catch {
-    return false;
-  }
+function evidenceWanted(bytes: Uint8Array): number {
+  if (!bytes.length) return 1;
+  return decodeStart(bytes, 'utf-8', QUICK_EVIDENCE) === undefined ? FULL_EVIDENCE : QUICK_EVIDENCE;
 }

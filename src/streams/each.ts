@@ -1,4 +1,5 @@
 import { aborted, checkPace, ignore, onAbort, Pacer, type Pace } from '../core/toolkit.js';
+import { leavable, release } from './runs.js';
 
 export interface EachOptions extends Pace {
   /** How many inputs may be in hand at once: running, or done and not yet taken. Default: 10. */
@@ -19,13 +20,25 @@ export type Items<Item> = Iterable<Item> | AsyncIterable<Item>;
  * there is room. The signal that `work` gets is aborted when the loop is left.
  * @example for await (const { input, value, error } of each(urls, (url) => client(url).text())) { ... }
  */
-export async function* each<Input, Value>(
+export function each<Input, Value>(
   inputs: Items<Input>,
   work: (input: Input, context: { signal: AbortSignal }) => Value | PromiseLike<Value>,
-  { concurrency = 10, perSecond, ordered, signal }: EachOptions = {},
+  options: EachOptions = {},
+): AsyncGenerator<Outcome<Input, Value>, void, undefined> {
+  const left = new AbortController();
+  return leavable(outcomes(left, inputs, work, options), () => {
+    left.abort();
+    release(inputs);
+  });
+}
+
+async function* outcomes<Input, Value>(
+  left: AbortController,
+  inputs: Items<Input>,
+  work: (input: Input, context: { signal: AbortSignal }) => Value | PromiseLike<Value>,
+  { concurrency = 10, perSecond, ordered, signal }: EachOptions,
 ): AsyncGenerator<Outcome<Input, Value>, void, undefined> {
   checkPace({ concurrency, perSecond });
-  const left = new AbortController();
   const context = { signal: left.signal };
   const pace = { concurrency };
   const rate = { perSecond };
@@ -57,12 +70,8 @@ export async function* each<Input, Value>(
   }
 
   if (signal?.aborted) throw aborted(signal.reason);
-  const stopListening =
-    signal &&
-    onAbort(signal, () => {
-      left.abort(signal.reason);
-      wake();
-    });
+  const stopListening = signal && onAbort(signal, () => left.abort(signal.reason));
+  onAbort(left.signal, () => wake());
   void feed()
     .then(
       () => (source = 'ended'),
@@ -81,12 +90,13 @@ export async function* each<Input, Value>(
         room.leave();
       }
     }
-    if (left.signal.aborted) throw aborted(left.signal.reason);
+    if (signal?.aborted) throw aborted(signal.reason);
+    if (left.signal.aborted) return;
     if (typeof source === 'object') throw (source as { error: unknown }).error;
   } finally {
     stopListening?.();
     if (source !== ('ended' as string) || yielded < started) left.abort();
     // A stream that is waiting for data would not hear that nobody wants it.
-    if (source === 'open') (inputs as { destroy?(): unknown }).destroy?.();
+    if (source === 'open') release(inputs);
   }
 }

@@ -19,46 +19,69 @@ export interface EventStreamState {
 }
 
 /** Interprets an event stream as the HTML standard does. An event left unfinished is not one. */
-export async function* parseEvents(
-  chunks: AsyncIterable<Uint8Array | string>,
-  state: EventStreamState,
-  limit: number,
-): AsyncGenerator<ServerSentEvent> {
-  const tooLong = (): Error => tooLarge('an event', 'maxEventBytes', limit);
-  const splitter = new LineSplitter(limit, tooLong);
-  const decoder = new TextDecoder();
-  let id = state.lastEventId;
-  let type = '';
-  let retry: number | undefined;
-  let data: string[] = [];
-  let size = 0;
+export class EventParser {
+  readonly #state: EventStreamState;
+  readonly #limit: number;
+  readonly #splitter: LineSplitter;
+  readonly #decoder = new TextDecoder();
+  #id: string;
+  #type = '';
+  #retry: number | undefined;
+  #data: string | undefined;
+  #size = 0;
+  /** Whether `#size` counts bytes. Until an event is near the limit, it counts characters. */
+  #exact = false;
 
-  for await (const chunk of chunks) {
-    for (const line of splitter.split(
-      typeof chunk === 'string' ? chunk : decoder.decode(chunk, { stream: true }),
-    )) {
-      if (!line) {
-        state.lastEventId = id;
-        if (data.length)
-          yield {
-            event: type || 'message',
-            data: data.join('\n'),
-            id,
-            ...(retry !== undefined && { retry }),
-          };
-        [type, retry, data, size] = ['', undefined, [], 0];
-        continue;
-      }
-      const colon = line.indexOf(':');
-      const field = colon < 0 ? line : line.slice(0, colon);
-      const value = colon < 0 ? '' : line.slice(colon + (line[colon + 1] === ' ' ? 2 : 1));
-      if (field === 'data') {
-        size += Buffer.byteLength(line) + 1;
-        if (size > limit + 1) throw tooLong();
-        data.push(value);
-      } else if (field === 'event') type = value;
-      else if (field === 'id' && !value.includes('\0')) id = value;
-      else if (field === 'retry' && /^\d+$/.test(value)) state.retryDelay = retry = Number(value);
+  constructor(state: EventStreamState, limit: number) {
+    this.#state = state;
+    this.#limit = limit;
+    this.#splitter = new LineSplitter(limit);
+    this.#id = state.lastEventId;
+  }
+
+  parse(chunk: Uint8Array | string | undefined, events: ServerSentEvent[]): void {
+    const text = typeof chunk === 'string' ? chunk : this.#decoder.decode(chunk, { stream: true });
+    for (const line of this.#splitter.split(text)) {
+      if (line) this.#readField(line);
+      else this.#dispatch(events);
     }
+    if (this.#splitter.overflowed) throw this.#tooLong();
+  }
+
+  #readField(line: string): void {
+    const colon = line.indexOf(':');
+    const field = colon < 0 ? line : line.slice(0, colon);
+    const value = colon < 0 ? '' : line.slice(colon + (line[colon + 1] === ' ' ? 2 : 1));
+    if (field === 'data') this.#addData(line, value);
+    else if (field === 'event') this.#type = value;
+    else if (field === 'id' && !value.includes('\0')) this.#id = value;
+    else if (field === 'retry' && /^\d+$/.test(value)) this.#state.retryDelay = this.#retry = Number(value);
+  }
+
+  #addData(line: string, value: string): void {
+    const data = (this.#data = this.#data === undefined ? value : `${this.#data}\n${value}`);
+    this.#size += (this.#exact ? Buffer.byteLength(line) : line.length) + 1;
+    if (!this.#exact && this.#size * 3 > this.#limit) {
+      this.#exact = true;
+      this.#size += Buffer.byteLength(data) - data.length;
+    }
+    if (this.#size > this.#limit + 1) throw this.#tooLong();
+  }
+
+  #dispatch(events: ServerSentEvent[]): void {
+    const id = (this.#state.lastEventId = this.#id);
+    if (this.#data !== undefined) {
+      const event: ServerSentEvent = { event: this.#type || 'message', data: this.#data, id };
+      if (this.#retry !== undefined) event.retry = this.#retry;
+      events.push(event);
+    }
+    this.#type = '';
+    this.#retry = this.#data = undefined;
+    this.#size = 0;
+    this.#exact = false;
+  }
+
+  #tooLong(): Error {
+    return tooLarge('an event', 'maxEventBytes', this.#limit);
   }
 }

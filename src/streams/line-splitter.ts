@@ -2,41 +2,42 @@ import { Buffer } from '../platform/index.js';
 
 /** Cuts a text that comes in pieces at LF, CR LF and CR, looking at each character once. */
 export class LineSplitter {
+  /** Set when the lines that `split` gave are followed by one that is too long. */
+  overflowed = false;
   readonly #limit: number;
-  readonly #tooLong: () => Error;
-  #partial = '';
+  /** The unfinished line. Its newest pieces are joined in runs, since each costs some 30 bytes to keep. */
+  #older = '';
+  #newest: string[] = [];
   #partialBytes = 0;
   #afterCr = false;
 
-  constructor(limit: number, tooLong: () => Error) {
+  constructor(limit: number) {
     this.#limit = limit;
-    this.#tooLong = tooLong;
   }
 
   /** What has come since the last line end. */
   get rest(): string {
-    return this.#partial;
+    return this.#older + this.#newest.join('');
   }
 
-  *split(text: string): Generator<string> {
-    if (!text) return;
-    const pieces = (this.#afterCr && text[0] === '\n' ? text.slice(1) : text).split(/\r\n?|\n/);
+  split(text: string): string[] {
+    if (!text) return [];
+    const fresh = this.#afterCr && text[0] === '\n' ? text.slice(1) : text;
+    const lines = fresh.split(fresh.includes('\r') ? /\r\n?|\n/ : '\n');
     this.#afterCr = text.endsWith('\r');
-    const unfinished = pieces.pop()!;
-    for (const piece of pieces) {
-      // A character is three bytes at most, so a short line needs no counting.
-      if (this.#partialBytes + piece.length * 3 > this.#limit) this.#count(piece);
-      const line = this.#partial + piece;
-      this.#partial = '';
-      this.#partialBytes = 0;
-      yield line;
+    const unfinished = lines.pop()!;
+    if (lines.length) {
+      // A character is three bytes at most, so a short text needs no counting.
+      const mayOverflow = this.#partialBytes + fresh.length * 3 > this.#limit;
+      lines[0] = this.rest + lines[0]!;
+      [this.#older, this.#newest, this.#partialBytes] = ['', [], 0];
+      const tooLong = mayOverflow ? lines.findIndex((line) => Buffer.byteLength(line) > this.#limit) : -1;
+      this.overflowed = tooLong >= 0;
+      if (this.overflowed) return lines.slice(0, tooLong);
     }
-    this.#count(unfinished);
-    this.#partial += unfinished;
-  }
-
-  #count(piece: string): void {
-    this.#partialBytes += Buffer.byteLength(piece);
-    if (this.#partialBytes > this.#limit) throw this.#tooLong();
+    this.#partialBytes += Buffer.byteLength(unfinished);
+    this.overflowed = this.#partialBytes > this.#limit;
+    if (this.#newest.push(unfinished) > 256) this.#older += this.#newest.splice(0).join('');
+    return lines;
   }
 }

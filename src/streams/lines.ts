@@ -1,30 +1,46 @@
+import { asData, contentTypeOf } from '../core/toolkit.js';
 import { HyperquextError, tooLarge } from '../platform/error.js';
 import { StreamDecoder } from './decode.js';
 import { LineSplitter } from './line-splitter.js';
-import { headOf, MAX_LINE_BYTES, reading, type ByteSource } from './source.js';
+import { headOf, MAX_LINE_BYTES, reading, type ByteSource, type Parser } from './source.js';
 
 export interface LinesOptions {
   /** The encoding, overriding what the response says. Default: the request's own `charset`. */
   charset?: string;
+  /** Put U+FFFD for bytes that are not valid. Default: the request's own `replaceInvalid`. */
+  replaceInvalid?: boolean;
   /** Default: 16 MiB. */
   maxLineBytes?: number;
 }
 
-/** The lines in runs, one for each chunk, so that only the outermost loop waits for each line. */
-async function* lineRuns(
+/** `take` gets each line and its number, and adds what is to be yielded for it. */
+function lineParser<Item>(
   source: ByteSource,
-  chunks: AsyncIterable<Uint8Array | string>,
-  { charset, maxLineBytes = MAX_LINE_BYTES }: LinesOptions,
-): AsyncGenerator<Iterable<string>> {
-  const splitter = new LineSplitter(maxLineBytes, () => tooLarge('a line', 'maxLineBytes', maxLineBytes));
+  options: LinesOptions,
+  isData: boolean,
+  take: (line: string, number: number, items: Item[]) => unknown,
+): Parser<Item> {
+  const { maxLineBytes = MAX_LINE_BYTES } = options;
+  const splitter = new LineSplitter(maxLineBytes);
   let decoder: StreamDecoder | undefined;
-  for await (const chunk of chunks) {
-    const { headers, request } = headOf(source);
-    decoder ??= new StreamDecoder(headers?.['content-type'], charset ?? request?.charset);
-    yield splitter.split(typeof chunk === 'string' ? chunk : decoder.decode(chunk));
+  let count = 0;
+
+  function createDecoder(): StreamDecoder {
+    const head = headOf(source);
+    const { charset = head.request?.charset, replaceInvalid = head.request?.replaceInvalid } = options;
+    const rules = { charset, replaceInvalid };
+    return new StreamDecoder(contentTypeOf(head), isData ? asData(rules) : rules);
   }
-  yield splitter.split(decoder?.decode() ?? '');
-  if (splitter.rest) yield [splitter.rest];
+
+  return {
+    parse(chunk, items) {
+      const text = typeof chunk === 'string' ? chunk : (decoder ??= createDecoder()).decode(chunk);
+      for (const line of splitter.split(text)) take(line, ++count, items);
+      if (splitter.overflowed) throw tooLarge('a line', 'maxLineBytes', maxLineBytes);
+      if (decoder?.fault) throw decoder.fault(count + 1);
+      if (chunk === undefined && splitter.rest) take(splitter.rest, ++count, items);
+    },
+  };
 }
 
 /**
@@ -35,9 +51,10 @@ export function lines(
   source: ByteSource,
   options: LinesOptions = {},
 ): AsyncGenerator<string, void, undefined> {
-  return reading(source, async function* (chunks) {
-    for await (const run of lineRuns(source, chunks, options)) for (const line of run) yield line;
-  });
+  return reading(
+    source,
+    lineParser<string>(source, options, false, (line, _number, items) => items.push(line)),
+  );
 }
 
 /** One JSON value for each line that is not blank. */
@@ -45,17 +62,14 @@ export function ndjson<Value = unknown>(
   source: ByteSource,
   options: LinesOptions = {},
 ): AsyncGenerator<Value, void, undefined> {
-  return reading(source, async function* (chunks) {
-    let number = 0;
-    for await (const run of lineRuns(source, chunks, options)) {
-      for (const line of run) {
-        number++;
-        // Trimming also drops the byte order mark of a file that was appended to another.
-        const text = line.trim();
-        if (text) yield parseLine(text, number, source) as Value;
-      }
-    }
-  });
+  return reading(
+    source,
+    lineParser<Value>(source, options, true, (line, number, items) => {
+      // Trimming also drops the byte order mark of a file that was appended to another.
+      const text = line.trim();
+      if (text) items.push(parseLine(text, number, source) as Value);
+    }),
+  );
 }
 
 function parseLine(text: string, line: number, source: ByteSource): unknown {

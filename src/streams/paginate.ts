@@ -10,9 +10,11 @@ import {
   type RequestFunction,
   type RequestMembers,
   type RequestOptions,
+  type RequestProxy,
 } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { findLink } from './link-header.js';
+import { Runs } from './runs.js';
 
 /** A response that has been read whole, so its methods can be called any number of times. */
 export interface Page extends Pick<RequestMembers, 'bytes' | 'text' | 'json'> {
@@ -36,13 +38,31 @@ const NO_CREDENTIALS = { authorization: undefined, cookie: undefined, host: unde
  * Yields one page after another. Each is requested only when the loop asks for it.
  * @example for await (const page of paginate(client, '/issues')) console.log(await page.json());
  */
-export async function* paginate<Extra>(
+export function paginate<Extra>(
   request: RequestFunction<Extra>,
   url: string | URL,
   given?: PaginateOptions & NoInfer<Extra>,
 ): AsyncGenerator<Page, void, undefined> {
+  let current: RequestProxy | undefined;
+  const send = (uri: string, options: RequestOptions): RequestProxy =>
+    (current = (request as RequestFunction)(uri, options));
+  const pages = pagesFrom(send, url, given);
+  return new Runs<Page>(undefined, {
+    async fill(items) {
+      const { done, value } = await pages.next();
+      return !done && items.push(value) > 0;
+    },
+    close: () => (current?.abort(), pages.return()),
+  });
+}
+
+async function* pagesFrom(
+  send: (uri: string, options: RequestOptions) => RequestProxy,
+  url: string | URL,
+  given: PaginateOptions | undefined,
+): AsyncGenerator<Page, void, undefined> {
   const { next = nextByLink, maxPages = Infinity, ...options } = (given ?? {}) as PaginateOptions;
-  const send = request as RequestFunction;
+
   const seen = new Set<string>();
   let home: ParsedOptions | undefined;
   let [uri, pageOptions]: [string, RequestOptions] = [String(url), options];
@@ -64,7 +84,7 @@ export async function* paginate<Extra>(
       res,
       bytes: async () => bytes,
       text,
-      json: async (schema) => parseJson(await text(), res, reqopts, schema),
+      json: async (schema) => parseJson(bytes, res, reqopts, schema),
     };
     yield page;
 

@@ -1,4 +1,5 @@
 import {
+  aborted,
   callOf,
   chunksOf,
   endUntouchedUpload,
@@ -9,32 +10,51 @@ import {
   type RequestProxy,
 } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
+import { Runs } from './runs.js';
 
 /** A request, a response, or any other stream of bytes. */
 export type ByteSource = AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
 
 export const MAX_LINE_BYTES = 16 * 1024 * 1024;
 
-/** Gives `read` the source's chunks, and closes the source however the iteration ends. */
-export function reading<Item>(
-  source: ByteSource,
-  read: (chunks: AsyncIterable<Uint8Array | string>) => AsyncIterable<Item>,
-): AsyncGenerator<Item, void, undefined> {
+/** Turns chunks into items. What it has added to `items` before it throws is yielded first. */
+export interface Parser<Item> {
+  /** Awaited before the first chunk is asked for. */
+  start?(): unknown;
+  /** Called without a chunk at the end. */
+  parse(chunk: Uint8Array | string | undefined, items: Item[]): void;
+}
+
+/** The items of a source, which is closed however the iteration ends. */
+export function reading<Item>(source: ByteSource, parser: Parser<Item>, signal?: AbortSignal): Runs<Item> {
   const stream = callOf(source)?.stream;
   if (stream) endUntouchedUpload(stream);
   // A failure before the first read is thrown by that read.
   if (isEventStream(source)) source.on('error', ignore);
+  let chunks: AsyncIterableIterator<Uint8Array> | undefined;
 
-  return (async function* () {
-    const chunks = chunksOf(source);
-    try {
-      yield* read(chunks);
-    } catch (error) {
-      throw stream && error instanceof HyperquextError ? nameRequest(error, stream.reqopts) : error;
-    } finally {
-      await chunks.return?.().catch(ignore);
-    }
-  })();
+  return new Runs<Item>(signal, {
+    async fill(items) {
+      try {
+        if (!chunks) {
+          chunks = chunksOf(source);
+          await parser.start?.();
+        }
+        const { done, value } = await chunks.next();
+        parser.parse(done ? undefined : value, items);
+        return !done;
+      } catch (error) {
+        // A request that was aborted closes without an error.
+        const wasAborted =
+          stream?.destroyed &&
+          !stream.errored &&
+          (error as HyperquextError).code === 'ERR_STREAM_PREMATURE_CLOSE';
+        const failure = wasAborted ? aborted() : error;
+        throw stream && failure instanceof HyperquextError ? nameRequest(failure, stream.reqopts) : failure;
+      }
+    },
+    close: () => (chunks ??= chunksOf(source)).return?.(),
+  });
 }
 
 /** The response head, if the source has one. A request has it once its first bytes have come. */

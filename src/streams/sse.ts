@@ -1,7 +1,8 @@
-import { aborted, getHeader, onAbort, sleep, type RequestProxy } from '../core/toolkit.js';
+import { getHeader, ignore, sleep, type RequestProxy } from '../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
-import { parseEvents, type EventStreamState, type ServerSentEvent } from './event-parser.js';
+import { EventParser, type EventStreamState, type ServerSentEvent } from './event-parser.js';
+import { Runs } from './runs.js';
 import { headOf, MAX_LINE_BYTES, reading, type ByteSource } from './source.js';
 
 export interface SseOptions {
@@ -27,7 +28,7 @@ type Events = AsyncGenerator<ServerSentEvent, void, undefined>;
 
 /**
  * Server-sent events. Given a function, it reconnects with Last-Event-ID until the server answers 204.
- * @example for await (const { data } of sse(() => hyperquext.post(url, { json }))) console.log(data);
+ * @example for await (const { data } of sse(hyperquext.post(url, { json }))) console.log(data);
  */
 export function sse(source: ByteSource | EventStreamOpener, options: SseOptions = {}): Events {
   const state = { lastEventId: options.lastEventId ?? '', retryDelay: options.retryDelay ?? 1000 };
@@ -40,19 +41,13 @@ function eventsOf(
   source: ByteSource,
   state: EventStreamState,
   { maxEventBytes, signal }: SseOptions,
-): Events {
-  return reading(source, async function* (chunks) {
-    const request = source as Partial<RequestProxy>;
-    if (signal?.aborted) throw aborted(signal.reason);
-    const stopListening = signal && onAbort(signal, () => request.destroy?.(aborted(signal.reason)));
-    try {
-      await request.whenResponse?.();
-      checkHead(source);
-      yield* parseEvents(chunks, state, maxEventBytes ?? MAX_LINE_BYTES);
-    } finally {
-      stopListening?.();
-    }
-  });
+): Runs<ServerSentEvent> {
+  const parser = new EventParser(state, maxEventBytes ?? MAX_LINE_BYTES);
+  async function start(): Promise<void> {
+    await (source as Partial<RequestProxy>).whenResponse?.();
+    checkHead(source);
+  }
+  return reading(source, { start, parse: (chunk, events) => parser.parse(chunk, events) }, signal);
 }
 
 /** An error page holds no events, and must not pass for a stream that had none. */
@@ -67,28 +62,48 @@ function checkHead(source: ByteSource): void {
   });
 }
 
-async function* reconnecting(open: EventStreamOpener, state: EventStreamState, options: SseOptions): Events {
-  const { maxRetries = 10, signal } = options;
-  for (let unanswered = 0; ;) {
-    const headers: Record<string, string> = { Accept: 'text/event-stream' };
-    // A header is bytes, and this one is UTF-8.
-    if (state.lastEventId) headers['Last-Event-ID'] = Buffer.from(state.lastEventId).toString('latin1');
-    const opened = open(headers);
-    // Waiting for a request that is already there would let a browser send it first.
-    const request = opened instanceof Promise ? await opened : opened;
-    for (const [name, value] of Object.entries(headers)) {
-      const given = getHeader(request.reqopts.headers, name);
-      if (name === 'Accept' ? !given && !(opened instanceof Promise) : given !== value)
-        request.setHeader(name, value);
-    }
+function reconnecting(open: EventStreamOpener, state: EventStreamState, options: SseOptions): Events {
+  const { maxRetries = 10, signal, maxEventBytes } = options;
+  const left = new AbortController();
+  let current: { request: RequestProxy; events: Runs<ServerSentEvent> } | undefined;
+  let unanswered = 0;
+  let isFirst = true;
 
+  async function fill(items: ServerSentEvent[]): Promise<boolean> {
+    if (!current) {
+      if (!isFirst) await sleep(state.retryDelay, left.signal);
+      isFirst = false;
+      const { request } = await connect(open, state);
+      current = { request, events: eventsOf(request, state, { maxEventBytes }) };
+      if (left.signal.aborted) await current.events.return();
+    }
+    const { request, events } = current;
     try {
-      yield* eventsOf(request, state, options);
+      if (await events.takeRun(items)) return true;
     } catch (error) {
       if (!isNetworkFailure(error) || (!request.res && unanswered++ >= maxRetries)) throw error;
     }
-    if (request.res?.statusCode === 204) return;
     if (request.res) unanswered = 0;
-    await sleep(state.retryDelay, signal);
+    current = undefined;
+    return request.res?.statusCode !== 204;
   }
+
+  return new Runs(signal, { fill, close: () => (left.abort(), current?.events.return()) });
+}
+
+async function connect(open: EventStreamOpener, state: EventStreamState): Promise<{ request: RequestProxy }> {
+  const headers: Record<string, string> = { Accept: 'text/event-stream' };
+  // A header is bytes, and this one is UTF-8.
+  if (state.lastEventId) headers['Last-Event-ID'] = Buffer.from(state.lastEventId).toString('latin1');
+  const opened = open(headers);
+  // Waiting for a request that is already there would let a browser send it first.
+  const request = opened instanceof Promise ? await opened : opened;
+  for (const [name, value] of Object.entries(headers)) {
+    const given = getHeader(request.reqopts.headers, name);
+    if (name === 'Accept' ? (!given || given === '*/*') && !(opened instanceof Promise) : given !== value)
+      request.setHeader(name, value);
+  }
+
+  // It may fail before it is read.
+  return { request: request.on('error', ignore) };
 }

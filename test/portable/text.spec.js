@@ -1,7 +1,7 @@
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { lines, ndjson } from 'hyperquext/streams';
-import { rejection, script, sleep, toArray, utf8, via } from './support.js';
+import { chunked, inNode, rejection, script, sleep, toArray, utf8, via } from './support.js';
 
 const latin = (text) => Uint8Array.from(text, (character) => character.charCodeAt(0));
 const utf16 = (text, bigEndian) =>
@@ -57,6 +57,27 @@ describe('text', () => {
     'an XML declaration': [latin(`${xml}\xb1`), 'application/xml', `${xml}ą`],
     'past a label that means nothing': [utf8('é'), 'text/plain; charset=binary-ish', 'é'],
     'undeclared HTML that is not UTF-8 as windows-1252': [latin('<p>caf\xe9 \x80'), 'text/html', '<p>café €'],
+    'HTML with a stray byte': [latin('<p>\xc3\xa9\xff'), 'text/html; charset=utf-8', '<p>é\ufffd'],
+    'undeclared UTF-8 HTML with a stray byte': [
+      latin(`\xa9${' '.repeat(70_000)}\xc3\xa9\xc3\xbc`),
+      'text/html',
+      `\ufffd${' '.repeat(70_000)}éü`,
+    ],
+    'data with a stray byte, if asked': [latin('a\xffb'), 'text/csv', 'a\ufffdb', { replaceInvalid: true }],
+    'the last of two Content-Types': [latin('\xe6'), ['text/html', 'text/html; charset=windows-1251'], 'ж'],
+    'the charset of an earlier, equal type': [
+      latin('\xe6'),
+      ['text/plain; charset=cp1251', 'text/plain', '*/*'],
+      'ж',
+    ],
+    'no charset of another type': [utf8('é'), ['text/html; charset=cp1251', 'text/plain'], 'é'],
+    'no charset inside another parameter': [utf8('é'), 'text/plain; name="a; charset=cp1251"', 'é'],
+    'the XML declaration of XHTML over a meta': [
+      latin(`${xml}${meta}\xb1`),
+      'application/xhtml+xml',
+      `${xml}${meta}ą`,
+    ],
+    'the meta of HTML over an XML declaration': [latin(`${xml}${meta}\xe6`), 'text/html', `${xml}${meta}ж`],
     'the charset option over everything': [
       latin('\xe6'),
       'text/plain; charset=utf-8',
@@ -89,6 +110,42 @@ describe('text', () => {
       );
       await rejection(toArray(lines(await request(bytes, type, options))), 'EDECODE');
     });
+  }
+
+  it('names the first invalid byte and its line, after the lines before it, at every split', async () => {
+    const bytes = latin('one\ntw\xc3\xb6\nthr\xe9e\n');
+    const whole = await rejection((await request(bytes, 'text/plain')).text(), 'EDECODE');
+    assert.match(whole.message, /at byte 12.*replaceInvalid/);
+    for (let at = 0; at < bytes.length; at++) {
+      const source = lines(chunked(bytes.subarray(0, at), bytes.subarray(at)));
+      assert.deepEqual([(await source.next()).value, (await source.next()).value], ['one', 'twö']);
+      assert.include(await rejection(source.next(), 'EDECODE'), { line: 3, offset: 12 });
+    }
+  });
+
+  it('stays strict for JSON that is served as HTML', async () => {
+    await rejection((await request(latin('"\xff"'), 'text/html')).json(), 'EDECODE');
+  });
+
+  // The detector is too large for the browser builds.
+  if (inNode) {
+    const samples = {
+      'windows-1251': 'Сегодня в городе открылась новая библиотека, и все жители пришли на праздник.',
+      'koi8-r': 'Сегодня в городе открылась новая библиотека, и все жители пришли на праздник.',
+      shift_jis: '今日は町に新しい図書館ができたので、たくさんの人がお祝いに集まりました。',
+      'euc-kr': '오늘 우리 마을에 새로운 도서관이 문을 열었고 많은 사람들이 축하하러 왔습니다.',
+      gbk: '今天我们的城市开了一个新的图书馆，很多人都来参加了这个活动。',
+      'windows-1252':
+        'Aujourd’hui, la bibliothèque de la ville a été inaugurée, et la fête était très réussie.',
+    };
+    for (const [encoding, sentence] of Object.entries(samples)) {
+      it(`detects undeclared HTML in ${encoding}`, async () => {
+        const page = `<html><script>${'var the = "and of the";\n'.repeat(99)}</script><p>${sentence}</p>`;
+        const bytes = (await import('iconv-lite')).default.encode(page, encoding);
+        assert.equal(await (await request(bytes, 'text/html')).text(), page);
+        assert.equal((await toArray(lines(await request(bytes, 'text/html')))).join('\n'), page);
+      });
+    }
   }
 
   describe('json', () => {

@@ -1,3 +1,5 @@
+import { generateKeyPairSync } from 'node:crypto';
+import forge from 'node-forge';
 import selfsigned from 'selfsigned';
 
 function create(name) {
@@ -24,4 +26,31 @@ let made;
 /** Two self-signed identities, made for this run. Each certificate is its own `ca`. */
 export function certificates() {
   return (made ??= { server: create('test server'), client: create('test client') });
+}
+
+/** A root, the intermediate that it signed, and a server identity that does not include that. */
+export function chainWithoutIntermediate() {
+  let issuer;
+  const [root, intermediate, leaf] = ['root', 'intermediate', 'leaf'].map((name) => {
+    const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
+      type: 'pkcs1',
+      format: 'pem',
+    });
+    const own = { key: forge.pki.privateKeyFromPem(key), name: [{ name: 'commonName', value: name }] };
+    const cert = forge.pki.createCertificate();
+    cert.publicKey = forge.pki.setRsaPublicKey(own.key.n, own.key.e);
+    cert.serialNumber = '01';
+    cert.validity.notAfter = new Date(Date.now() + 86_400_000);
+    cert.setSubject(own.name);
+    cert.setIssuer((issuer ?? own).name);
+    cert.setExtensions([
+      name === 'leaf'
+        ? { name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }
+        : { name: 'basicConstraints', cA: true },
+    ]);
+    cert.sign((issuer ?? own).key, forge.md.sha256.create());
+    issuer = own;
+    return { key, cert: forge.pki.certificateToPem(cert) };
+  });
+  return { root: root.cert, intermediate: intermediate.cert, leaf };
 }

@@ -75,6 +75,8 @@ export interface RequestOptions extends Omit<TransportOptions, 'headers'> {
   maxReplayBytes?: number;
   /** The encoding of the response text, overriding what the response says. */
   charset?: string;
+  /** Put U+FFFD for bytes that are not valid in the encoding, as HTML always gets, and do not fail. */
+  replaceInvalid?: boolean;
   /** Aborting it fails the request with an `AbortError`. */
   signal?: AbortSignal | null;
   /**

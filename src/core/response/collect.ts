@@ -6,8 +6,9 @@ import { toBytes } from '../chunks.js';
 import { aborted, ignore, invalid, nameRequest, withHidden } from '../errors.js';
 import type { ParsedOptions } from '../request/options.js';
 import type { HyperquextResponse, StandardSchema } from '../types.js';
+import { contentTypeOf } from './content-type.js';
 import { checkAnnouncedSize } from './create.js';
-import { decodeText } from './text.js';
+import { asData, decodeText, type TextRules } from './text.js';
 
 type Stream = InstanceType<typeof Readable>;
 
@@ -92,28 +93,29 @@ export async function collectJson<Output>(
   stream: CallStream,
   schema?: StandardSchema<Output>,
 ): Promise<Output> {
-  return parseJson(
-    textOf((await collectBody(stream)).view(), stream.res!, stream.reqopts),
-    stream.res!,
-    stream.reqopts,
-    schema,
-  );
+  return parseJson((await collectBody(stream)).view(), stream.res!, stream.reqopts, schema);
 }
 
-export function textOf(bytes: Uint8Array, { headers }: HyperquextResponse, options: ParsedOptions): string {
+export function textOf(
+  bytes: Uint8Array,
+  response: HyperquextResponse,
+  options: ParsedOptions,
+  rules: TextRules = options,
+): string {
   try {
-    return decodeText(bytes, headers['content-type'], options.charset);
+    return decodeText(bytes, contentTypeOf(response), rules);
   } catch (error) {
     throw nameRequest(error as Error, options);
   }
 }
 
 export async function parseJson<Output>(
-  text: string,
+  bytes: Uint8Array,
   response: HyperquextResponse,
   options: ParsedOptions,
   schema?: StandardSchema<Output>,
 ): Promise<Output> {
+  const text = textOf(bytes, response, options, asData(options));
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -1,9 +1,22 @@
 import { HyperquextError } from '../../platform/error.js';
-import { createDecoder } from '../../platform/index.js';
+import { createDecoder, guessEncoding } from '../../platform/index.js';
 import { toBytes } from '../chunks.js';
+import type { HyperquextResponse } from '../types.js';
+import { contentTypeOf, parseMimeType } from './content-type.js';
 
 /** How far into a page its own declaration is looked for. */
 export const DECLARATION_WINDOW = 16 * 1024;
+
+/** How many bytes of an undeclared page, from the first that is not ASCII, settle that it is UTF-8. */
+export const QUICK_EVIDENCE = 1024;
+/** How many are weighed if those do not. */
+export const FULL_EVIDENCE = 1024 * 1024;
+
+export interface TextRules {
+  charset?: string | undefined;
+  /** Default: only in HTML. */
+  replaceInvalid?: boolean | undefined;
+}
 
 export interface Sniffed {
   /** Undefined if nothing declares one. */
@@ -20,12 +33,12 @@ function encodingOf(label: string | undefined): string | undefined {
   }
 }
 
-export function declaredEncoding(contentType: string | undefined): string | undefined {
-  return encodingOf(contentType && /(?:^|[;\s])charset\s*=\s*["']?([^\s"';,]+)/i.exec(contentType)?.[1]);
+export function declaredEncoding(contentType: string): string | undefined {
+  return encodingOf(parseMimeType(contentType).charset);
 }
 
-export function undecodable(reason: string): HyperquextError {
-  return new HyperquextError('EDECODE', `${reason}; name its encoding with the charset option`);
+function undecodable(reason: string, otherCure = ''): HyperquextError {
+  return new HyperquextError('EDECODE', `${reason}; name its encoding with the charset option${otherCure}`);
 }
 
 /** Finds the encoding from the option, a byte order mark, the Content-Type or the text itself. */
@@ -45,15 +58,16 @@ export function sniff(bytes: Uint8Array, contentType = '', charset?: string): Sn
   if (!chosen && (mark === '\xff\xfe\0\0' || mark === '\0\0\xfe\xff')) {
     throw new HyperquextError('EDECODE', 'the text is UTF-32, which the Encoding Standard lacks');
   }
-  const encoding = chosen ?? marked ?? declaredEncoding(contentType);
-  if (encoding) return { encoding, html: false };
+  const type = parseMimeType(contentType);
+  const encoding = chosen ?? marked ?? encodingOf(type.charset);
+  let html = type.essence === 'text/html';
+  if (encoding) return { encoding, html };
   if (/^([^\0]\0){2}|^(\0[^\0]){2}/.test(mark))
     throw undecodable('the text looks like UTF-16 without a byte order mark');
-  if (!/^[\s<]/.test(mark) && !/html/i.test(contentType)) return { encoding, html: false };
+  if (!/^[\s<]/.test(mark) && !html) return { encoding, html };
 
   const start = head(DECLARATION_WINDOW);
-  const html =
-    /html/i.test(contentType) || (!contentType && /^\s*<(!doctype html|html|head|meta)/i.test(start));
+  html ||= !type.essence && /^\s*<(!doctype html|html|head|meta)/i.test(start);
   const inXml = encodingOf(/^<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/.exec(start)?.[1]);
   const inText = (html ? metaEncoding(start) : undefined) ?? inXml;
   // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
@@ -70,40 +84,90 @@ function metaEncoding(start: string): string | undefined {
       values[name!.toLowerCase()] ??= value?.replace(/^["']|["'/]$/g, '');
     }
     const pragma = /^content-type$/i.test(values['http-equiv']!) ? values.content : undefined;
-    const encoding = encodingOf(values.charset) ?? declaredEncoding(pragma);
-    if (encoding) return encoding;
+    const encoding = encodingOf(values.charset) ?? declaredEncoding(pragma ?? '');
+    if (encoding) return encoding === 'x-user-defined' ? 'windows-1252' : encoding;
   }
   return undefined;
 }
 
-export function notValidIn(encoding: string | undefined): HyperquextError {
-  return undecodable(
-    encoding ? `the text is not valid ${encoding}` : 'the text declares no encoding and is not UTF-8',
-  );
-}
-
-/** Decodes a whole body, and throws rather than lose a character. */
-export function decodeText(bytes: Uint8Array, contentType: string | undefined, charset?: string): string {
-  const { encoding, html } = sniff(bytes, contentType, charset);
+/** The start of the bytes as text, without a character that they leave unfinished. Undefined if they are not valid. */
+export function decodeStart(bytes: Uint8Array, encoding = 'utf-8', end?: number): string | undefined {
   try {
-    return createDecoder(encoding ?? 'utf-8', true).decode(bytes);
+    return createDecoder(encoding, true).decode(bytes.subarray(0, end), { stream: true });
   } catch {
-    if (html && !encoding) return createDecoder('windows-1252', false).decode(bytes);
-    throw notValidIn(encoding);
+    return undefined;
   }
 }
 
-/** The same, with U+FFFD for what cannot be decoded. */
+/** `evidence` starts at the page's first byte that is not ASCII. */
+export function pageEncoding(evidence: Uint8Array): string {
+  const isShort = evidence.length < QUICK_EVIDENCE;
+  if (!isShort && decodeStart(evidence, 'utf-8', QUICK_EVIDENCE) !== undefined) return 'utf-8';
+  const sample = evidence.subarray(0, FULL_EVIDENCE);
+  const characters = createDecoder('utf-8', false)
+    .decode(sample)
+    .replace(/[ -~\s]+/g, '');
+  // Other encodings form valid UTF-8 only here and there.
+  return characters.replaceAll('\ufffd', '').length * 2 >= characters.length
+    ? 'utf-8'
+    : guessEncoding(sample);
+}
+
+/** Where the first invalid sequence starts. */
+export function firstInvalid(bytes: Uint8Array, encoding: string | undefined): number {
+  let valid = 0;
+  for (let step = 2 ** Math.floor(Math.log2(bytes.length + 1)); step >= 1; step /= 2) {
+    if (valid + step <= bytes.length && decodeStart(bytes, encoding, valid + step) !== undefined)
+      valid += step;
+  }
+  const text = decodeStart(bytes, encoding, valid);
+  // The decoder complains only when it has seen the whole sequence.
+  for (let back = 0; back < 3 && valid && decodeStart(bytes, encoding, valid - 1) === text; back++) valid--;
+  return valid;
+}
+
+export function notValidIn(
+  encoding: string | undefined,
+  offset: number,
+  place = 'the text',
+): HyperquextError {
+  const fault = encoding ? `is not valid ${encoding}` : 'declares no encoding and is not UTF-8';
+  return Object.assign(undecodable(`${place} ${fault}, at byte ${offset}`, ', or set replaceInvalid'), {
+    offset,
+  });
+}
+
+/** Decodes a whole body. Unless the rules say otherwise, it throws rather than lose a character of data. */
+export function decodeText(
+  bytes: Uint8Array,
+  contentType: string,
+  { charset, replaceInvalid }: TextRules,
+): string {
+  const { encoding, html } = sniff(bytes, contentType, charset);
+  const replaces = replaceInvalid ?? html;
+  const firstOther = html && replaces && !encoding ? bytes.findIndex((byte) => byte > 0x7f) : -1;
+  const chosen = firstOther < 0 ? encoding : pageEncoding(bytes.subarray(firstOther));
+  try {
+    return createDecoder(chosen ?? 'utf-8', !replaces).decode(bytes);
+  } catch {
+    throw notValidIn(encoding, firstInvalid(bytes, encoding));
+  }
+}
+
+/** The same, with U+FFFD for whatever cannot be decoded. */
 export function decodeTextLeniently(
   bytes: Uint8Array,
-  contentType: string | undefined,
+  response: HyperquextResponse,
   charset?: string,
 ): string {
-  let encoding;
   try {
-    ({ encoding } = sniff(bytes, contentType, charset));
-    return decodeText(bytes, contentType, charset);
+    return decodeText(bytes, contentTypeOf(response), { charset, replaceInvalid: true });
   } catch {
-    return createDecoder(encoding ?? 'utf-8', false).decode(bytes);
+    return createDecoder('utf-8', false).decode(bytes);
   }
+}
+
+/** JSON is data, whatever type it is served under. */
+export function asData({ charset, replaceInvalid = false }: TextRules): TextRules {
+  return { charset, replaceInvalid };
 }

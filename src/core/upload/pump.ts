@@ -1,4 +1,4 @@
-import { expectLongUpload, prepareHead } from '../../platform/index.js';
+import { expectLongUpload, prepareHead, whenContinued } from '../../platform/index.js';
 import type { ClientRequest } from '../../platform/types.js';
 import { invalid } from '../errors.js';
 import type { Payload } from '../request/options.js';
@@ -45,7 +45,8 @@ export function upload(
   const { gathers } = request;
   const atOnce = gathers ? (payload?.blob ?? payload?.bytes) : length! <= SLICE_SIZE && payload?.bytes;
   if (payload) prepareHead(request, length === undefined);
-  if (length === 0 || atOnce) {
+  const continued = length === 0 ? undefined : whenContinued(request);
+  if (length === 0 || (atOnce && !continued)) {
     request.end(length ? (atOnce as Uint8Array) : undefined);
     if (length && !gathers) listener.uploading(length, total);
     return listener.uploaded();
@@ -59,6 +60,7 @@ export function upload(
   const whole = new Promise<boolean>((resolve) => (settle = resolve));
 
   async function pump(): Promise<void> {
+    if (continued && !(await continued)) return;
     for await (const chunk of payload!.open()) {
       if (sent + chunk.length > total!) throw wrongLength(total);
       // Slices keep progress, and so the idle timeout, true while one large chunk goes out.

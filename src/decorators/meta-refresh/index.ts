@@ -1,14 +1,16 @@
 import {
+  contentTypeOf,
   decodeTextLeniently,
   deriveResponse,
   escapeHeaderBytes,
   ignore,
   intercept,
   parseLocation,
+  parseMimeType,
   type HyperquextResponse,
   type ParsedOptions,
 } from '../../core/toolkit.js';
-import { Buffer } from '../../platform/index.js';
+import { Gatherer } from '../../platform/gatherer.js';
 import { iterate } from '../../platform/iterate.js';
 import { followMarked } from '../redirects/loop.js';
 import type { RedirectOptions } from '../redirects/next-hop.js';
@@ -24,6 +26,7 @@ export interface MetaRefreshOptions extends RedirectOptions {
 
 type Options = ParsedOptions & MetaRefreshOptions;
 
+const PAGE_TYPE = /^(text\/html|application\/xhtml\+xml)$/;
 const WINDOW = 64 * 1024;
 /** A page that pauses this long, once its body has begun, is handed over rather than held up. */
 const PAUSE = 200;
@@ -40,7 +43,11 @@ async function mark(response: HyperquextResponse, options: Options): Promise<Hyp
   if (response.$redirect || (statusCode >= 300 && statusCode < 400)) return response;
   const fromHeader = headers.refresh && parseRefresh(escapeHeaderBytes(headers.refresh));
   if (fromHeader) return pointAt(response, fromHeader, response.url, options);
-  if (!/html/i.test(headers['content-type'] ?? '') || headers['content-encoding'] || statusCode === 206)
+  if (
+    !PAGE_TYPE.test(parseMimeType(contentTypeOf(response)).essence) ||
+    headers['content-encoding'] ||
+    statusCode === 206
+  )
     return response;
 
   const [whole, scan] = await peek(response, options.charset);
@@ -68,27 +75,25 @@ async function peek(
   charset: string | undefined,
 ): Promise<[HyperquextResponse, HtmlScan]> {
   const chunks = iterate(response);
-  const seen: Uint8Array[] = [];
+  const seen = new Gatherer();
   const scan = (): Promise<HtmlScan> =>
-    scanHtml(
-      decodeTextLeniently(Buffer.concat(seen).subarray(0, WINDOW), response.headers['content-type'], charset),
-    );
+    scanHtml(decodeTextLeniently(seen.view().subarray(0, WINDOW), response, charset));
 
   let pending = chunks.next();
-  for (let size = 0; size < WINDOW; pending = chunks.next()) {
+  for (; seen.size < WINDOW; pending = chunks.next()) {
     if (await pauses(pending)) {
       const { inBody, refreshes } = await scan();
       if (inBody || refreshes.length) break;
     }
     const { done, value } = await pending;
     if (done) break;
-    size += seen[seen.push(value) - 1]!.length;
+    seen.add(value);
   }
   // A failure reaches the reader when it gets that far.
   pending.catch(ignore);
 
   async function* body(): AsyncGenerator<Uint8Array> {
-    yield* seen;
+    yield seen.view();
     for (let next = await pending; !next.done; next = await chunks.next()) yield next.value;
   }
   return [deriveResponse(response, body()), await scan()];

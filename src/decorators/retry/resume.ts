@@ -7,7 +7,7 @@ import {
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
-import { onceOver, type Outcome } from '../../platform/iterate.js';
+import { onceOver, type Ending } from '../../platform/iterate.js';
 import { parseHttpDate } from '../http-date.js';
 
 /** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
@@ -94,7 +94,7 @@ export function resumable(
 }
 
 /** Hands over each chunk until the body is over. */
-function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void): Promise<Outcome> {
+function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void): Promise<Ending> {
   return new Promise((resolve) => {
     part.on('data', onChunk).resume();
     onceOver(part, (outcome) => {

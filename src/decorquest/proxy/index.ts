@@ -1,7 +1,6 @@
 import { invalid } from '../../core/toolkit.js';
 import type { Basequest } from '../../platform/types.js';
-import { sendThroughProxy } from './node.js';
-import { withoutStrayProxyLogin } from './node/login.js';
+import { sendThroughProxy, withoutStrayProxyLogin } from './node.js';
 import type { ProxyOptions } from './options.js';
 
 function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequest<Extra & ProxyOptions> {

@@ -39,3 +39,13 @@ export function expectLongUpload(): void {}
 export function createDecoder(label: string, fatal: boolean): Decoder {
   return new TextDecoder(label, { fatal });
 }
+
+export function explain({ message }: Error): string {
+  return message;
+}
+
+export function whenContinued(): undefined {}
+
+export function guessEncoding(): string {
+  return 'windows-1252';
+}

@@ -3,11 +3,12 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import { connect, type Endpoint } from './connect.js';
 import { connectionKey, connectionOptions, type ConnectionOptions } from './connection-options.js';
+import type { Dialling } from './dial.js';
 import { IdleSockets } from './idle-sockets.js';
 import { load } from './load.js';
 import { pendingSocket } from './pending-socket.js';
 
-type Options = Endpoint & { connectionKey?: string };
+type Options = Endpoint & { connectionKey?: string; dialling?: Dialling };
 type Connected = (error: Error | null, socket?: Socket) => void;
 
 export const idleSockets = new IdleSockets();
@@ -29,12 +30,14 @@ export function poolKey(options: ConnectionOptions, secure: boolean): string {
   return connectionKey(connectionOptions(options), secure);
 }
 
+function ignore(): void {}
+
 function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
   let lastNamed: Options | undefined;
 
   const agent = Object.assign(new (secure ? load('node:https') : http).Agent({ keepAlive }), {
     getName(options: Options): string {
-      if (options.tunnel) lastNamed = options;
+      lastNamed = options;
       const shape = options.connectionKey ?? poolKey(options, secure);
       return `${options.host} ${options.port} ${options.servername} ${shape}`;
     },
@@ -43,10 +46,15 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
       // Node names a connection just before it asks for one. nock and msw only borrow this method.
       const askedByNode = options === lastNamed;
       lastNamed = undefined;
-      const opening = connect({ ...options, path: options.socketPath }, secure);
+      const opening = connect(
+        { ...options, path: options.socketPath },
+        secure,
+        askedByNode ? options.dialling : undefined,
+      );
       if (!(opening instanceof Promise)) return opening;
       if (!askedByNode) return pendingSocket(opening, secure);
-      opening.then((socket) => connected(null, socket), connected);
+      // Node 20 listens for a socket's errors only a tick after it is given it.
+      opening.then((socket) => connected(null, socket.on('error', ignore)), connected);
       return undefined;
     },
 

@@ -12,14 +12,20 @@ export interface Tunnel {
   cancel?: (() => void) | undefined;
 }
 
-export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel };
+export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel; noDelay?: boolean };
 
 const NAMES = new Set<string>([
   ...CONTEXT_OPTIONS,
   ...['checkServerIdentity', 'secureContext', 'rejectUnauthorized', 'servername', 'minDHSize'],
   ...['pskCallback', 'session', 'ALPNProtocols', 'enableTrace', 'requestOCSP'],
   ...['socketPath', 'lookup', 'family', 'hints', 'localAddress', 'localPort', 'blockList', 'tunnel'],
-  ...['autoSelectFamily', 'autoSelectFamilyAttemptTimeout'],
+  ...[
+    'autoSelectFamily',
+    'autoSelectFamilyAttemptTimeout',
+    'noDelay',
+    'highWaterMark',
+    'keepAliveInitialDelay',
+  ],
 ]);
 
 /** Those of the options that shape a connection, if there are any. */

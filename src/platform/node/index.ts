@@ -14,3 +14,6 @@ export const isUserAgent: boolean = false;
 export function documentUrl(): string | undefined {
   return undefined;
 }
+export { explain } from './explain.js';
+export { guessEncoding } from './guess-encoding.js';
+export { whenContinued } from './upload.js';

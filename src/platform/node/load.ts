@@ -5,6 +5,8 @@ interface Modules {
   'node:tls': typeof import('node:tls');
   'node:zlib': typeof import('node:zlib');
   'tough-cookie': typeof import('tough-cookie');
+  chardet: typeof import('chardet');
+  'node:dns': typeof import('node:dns');
   undici: typeof import('undici');
   'undici/package.json': { version: string };
 }

@@ -2,6 +2,8 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { Basequest, ClientRequest, TransportOptions } from '../types.js';
 import { idleSockets, isSharedAgent, poolKey, sharedAgent } from './agents.js';
+import type { Dialling } from './dial.js';
+import { isLenient } from './explain.js';
 import { load } from './load.js';
 import { isUploading } from './upload.js';
 import { warnOnce } from './warn.js';
@@ -11,7 +13,7 @@ export const MAX_HEADER_SIZE = 256 * 1024;
 
 // Node copies its options several times a request, at a cost for every key, so it is spared these.
 const NOT_FOR_NODE = new Set(
-  'uri href pathname search query userinfo payload basequest keepAlive baseUrl $redirector metaRefresh headers'.split(
+  'uri href pathname search query userinfo payload basequest keepAlive baseUrl $redirector metaRefresh lenient headers'.split(
     ' ',
   ),
 );
@@ -26,13 +28,16 @@ export const request: Basequest = (options, onResponse) => {
   const agent = (forNode.agent = chooseAgent(options, secure));
   if (forNode.proxy && !isSubclassed(givenAgent(options)))
     warnOnce('a request with the proxy option went direct: use both proxyquest and tunnelquest');
-  const shared = isSharedAgent(agent);
-  if (shared) {
+  const dialling: Dialling = {};
+  if (secure && !isSharedAgent(agent) && options.hostname?.endsWith('.') && !hasHeader(options, 'host'))
+    forNode.servername ??= options.hostname.slice(0, -1);
+  if (isSharedAgent(agent)) {
+    forNode.dialling = dialling;
     forNode.connectionKey = poolKey(options, secure);
     idleSockets.retireOverdue();
   }
   // nock and msw cannot take a whole URL as the `path` option, which is how a proxy is asked.
-  const wholeUrl = /^http:\/\/[!-~]+$/.test(options.path!) && !hasExpect(options);
+  const wholeUrl = /^http:\/\/[!-~]+$/.test(options.path!) && !hasHeader(options, 'expect');
   if (wholeUrl) forNode.path = '/';
 
   const transport = secure ? load('node:https') : http;
@@ -40,23 +45,42 @@ export const request: Basequest = (options, onResponse) => {
   if (wholeUrl) sent.path = options.path!;
   // Node drops headers past the 2,000th without a word; maxHeaderSize is limit enough.
   sent.maxHeadersCount = 0;
-  sent.on('socket', onSocket);
+  const lenient = isLenient(options);
+  sent.on('socket', (socket) => watchWire(sent, socket, lenient));
+  if (dialling.cancel) followDialling(sent as ClientRequest, dialling);
 
   return sent as ClientRequest;
 };
 
-function onSocket(
-  this: http.ClientRequest & { maxHeaderSize?: number; agent?: { options: http.AgentOptions } },
+/** Node cannot reach, or tell of, a connection that its agent has not handed over yet. */
+export function followDialling(sent: ClientRequest, dialling: Dialling): void {
+  const { destroy } = sent;
+  sent.destroy = (error) => {
+    dialling.cancel?.();
+    return destroy.call(sent, error);
+  };
+  dialling.onStep = (step) => sent.emit('connecting', step);
+  // The socket's options would keep the request alive.
+  sent.once('socket', () => (dialling.onStep = undefined));
+}
+
+function watchWire(
+  sent: http.ClientRequest & { maxHeaderSize?: number; agent?: { keepAlive?: boolean } },
   socket: Socket,
+  lenient: boolean,
 ): void {
   expectResponse(socket, {
-    method: this.method,
-    maxHeaderSize: this.maxHeaderSize ?? MAX_HEADER_SIZE,
-    asksForCodings: this.hasHeader('te'),
-    isUploading: () => isUploading(this as ClientRequest),
-    onHead: isSharedAgent(this.agent) && this.agent!.options.keepAlive ? hearKeepAlive : undefined,
+    method: sent.method,
+    maxHeaderSize: sent.maxHeaderSize || MAX_HEADER_SIZE,
+    lenient,
+    asksForCodings: sent.hasHeader('te'),
+    isUploading: () => isUploading(sent as ClientRequest),
+    onHead: isSharedAgent(sent.agent) && sent.agent!.keepAlive ? hearKeepAlive : undefined,
+    // Node makes `headers` of the raw list when it is first looked at.
+    onRepair: (rawHeaders) =>
+      sent.prependOnceListener('response', (response) => (response.rawHeaders = rawHeaders)),
   });
-  if (!this.hasHeader('expect')) return;
+  if (!sent.hasHeader('expect')) return;
   // Node writes the head of such a request in the socket's default encoding, right after this event.
   socket.setDefaultEncoding('latin1');
   process.nextTick(() => socket.setDefaultEncoding('utf8'));
@@ -73,8 +97,8 @@ function isSubclassed(agent: http.Agent | false | undefined): boolean {
   );
 }
 
-function hasExpect({ headers }: TransportOptions): boolean {
-  return Object.keys(headers ?? {}).some((name) => name.toLowerCase() === 'expect');
+function hasHeader({ headers }: TransportOptions, wanted: string): boolean {
+  return Object.keys(headers ?? {}).some((name) => name.toLowerCase() === wanted);
 }
 
 /** The caller's agent for this hop's scheme: `false` for "no pool", undefined for none. */

@@ -72,3 +72,25 @@ export function describeStream(stream: object): StreamFacts | undefined {
   );
   return { type, length };
 }
+
+/** As long as curl waits. */
+const CONTINUE_WAIT = 1000;
+
+export function whenContinued(request: ClientRequest): Promise<boolean> | undefined {
+  const expects =
+    request instanceof OutgoingMessage && /^100-continue$/i.test(String(request.getHeader('expect')));
+  if (!expects) return undefined;
+  return new Promise((resolve) => {
+    let timer: NodeJS.Timeout | undefined;
+    const settle = (wanted: boolean): void => {
+      clearTimeout(timer);
+      resolve(wanted);
+    };
+    // The wait starts when the head has gone out.
+    request.write(NO_BYTES, () => (timer = setTimeout(settle, CONTINUE_WAIT, true).unref()));
+    request.once('continue', () => settle(true)).once('close', () => settle(false));
+    request.prependOnceListener('response', ({ statusCode }: { statusCode: number }) =>
+      settle(statusCode < 300),
+    );
+  });
+}

@@ -2,7 +2,7 @@ import { basicCredentials, originOf } from '../../../platform/base-request.js';
 import { HyperquextError } from '../../../platform/error.js';
 import { sharedAgent } from '../../../platform/node/agents.js';
 import type { Tunnel } from '../../../platform/node/connection-options.js';
-import { givenAgent } from '../../../platform/node/request.js';
+import { followDialling, givenAgent } from '../../../platform/node/request.js';
 import type {
   Basequest,
   ClientRequest,
@@ -80,11 +80,6 @@ function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions
     timeout: undefined,
   } as TransportOptions);
 
-  // Node cannot reach a connection that its agent has not handed over yet.
-  const { destroy } = request;
-  request.destroy = (error) => {
-    tunnel.cancel?.();
-    return destroy.call(request, error);
-  };
+  followDialling(request, tunnel);
   return request;
 }

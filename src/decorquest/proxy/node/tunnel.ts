@@ -4,8 +4,10 @@ import net from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { originOf } from '../../../platform/base-request.js';
 import { cutShort, HyperquextError } from '../../../platform/error.js';
+import { connect } from '../../../platform/node/connect.js';
 import type { Tunnel } from '../../../platform/node/connection-options.js';
-import { load } from '../../../platform/node/load.js';
+import { watchSocket } from '../../../platform/node/connection.js';
+import { resolveAll } from '../../../platform/node/dial.js';
 import { HeadReader, startsLikeHttp, statusOf } from '../../../platform/node/wire/head-reader.js';
 import { decodeUserinfo } from '../../../platform/userinfo.js';
 
@@ -53,10 +55,8 @@ async function openTunnel(
   const { ca, rejectUnauthorized, localAddress, lookup, family } = target;
   const endpoint = { ...proxyEndpoint(access.proxy), localAddress, lookup, family };
   const secure = endpoint.protocol === 'https:';
-  const socket = secure
-    ? load('node:tls').connect({ ...endpoint, ca, rejectUnauthorized: rejectUnauthorized !== false })
-    : net.connect(endpoint);
-  socket.setNoDelay(true);
+  const opening = connect({ ...endpoint, ...(secure && { ca, rejectUnauthorized }) }, secure, tunnel);
+  const socket = (opening instanceof Promise ? await opening : opening).setNoDelay(true);
 
   const broken = new Promise<never>((_, reject) => {
     socket.on('error', reject).once('close', () => reject(cutShort()));
@@ -64,7 +64,9 @@ async function openTunnel(
   tunnel.cancel = () => socket.destroy();
   const handshake = endpoint.protocol.startsWith('socks') ? socksHandshake : connectHandshake;
   try {
-    const connected = once(socket, secure ? 'secureConnect' : 'connect');
+    const connected = new Promise<void>((resolve) =>
+      watchSocket(socket, (step) => step === 'ready' && resolve()),
+    );
     await Promise.race([connected.then(() => handshake(socket, access, target)), broken]);
     return enter(socket);
   } catch (error) {
@@ -140,10 +142,7 @@ async function socksHandshake(socket: net.Socket, { proxy }: ProxyAccess, target
 
 async function resolveHost({ host, family, lookup }: Target): Promise<string> {
   if (net.isIP(host!)) return host!;
-  const resolve = lookup ?? (await import('node:dns')).lookup;
-  const found = await new Promise<string | { address: string; family: number }[]>((done, fail) => {
-    resolve(host!, { family, all: true }, (error, addresses) => (error ? fail(error) : done(addresses)));
-  });
+  const found = await resolveAll({ host: host!, family, lookup });
   // A proxy gets one address to try, and more of them reach IPv4.
-  return typeof found === 'string' ? found : (found.find((entry) => entry.family === 4) ?? found[0]!).address;
+  return (found.find((entry) => entry.family === 4) ?? found[0]!).address;
 }

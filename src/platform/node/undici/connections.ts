@@ -6,6 +6,7 @@ import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
 import { connectionKey, type ConnectionOptions, type Tunnel } from '../connection-options.js';
 import { watchSocket } from '../connection.js';
+import type { Dialling } from '../dial.js';
 import { MAX_IDLE_CONNECTIONS } from '../idle-sockets.js';
 import { load } from '../load.js';
 import { MAX_HEADER_SIZE } from '../request.js';
@@ -86,6 +87,7 @@ export class Connection {
   readonly #pool: Pool | undefined;
   readonly #tunnel: Tunnel | undefined;
   readonly #streams: number;
+  readonly #dialling: Dialling = { onStep: (step) => this.onStep?.(step) };
   #ready = false;
 
   constructor(
@@ -110,6 +112,7 @@ export class Connection {
           host: hostname,
           port: Number(port) || (secure ? 443 : 80),
           path: options.socketPath,
+          keepAlive: true,
         };
         const tls = secure
           ? {
@@ -126,7 +129,7 @@ export class Connection {
   }
 
   get isOpen(): boolean {
-    return this.#ready && !this.socket!.destroyed;
+    return this.#ready && this.socket!.writable;
   }
 
   /** `whole` says that the exchange ran to its end. */
@@ -136,7 +139,7 @@ export class Connection {
       if (wasFull) this.#pool.offer(this);
       if (!this.users) this.#pool.rest(this);
     } else if (!this.users) {
-      this.#tunnel?.cancel?.();
+      (this.#tunnel ?? this.#dialling).cancel?.();
       // undici is still inside the response that it has just finished.
       if (whole) return void this.client.close();
       // The socket goes first, or HTTP/2 would end a cut upload as if it were whole.
@@ -149,9 +152,9 @@ export class Connection {
 
   async #connect(address: Address, secure: boolean): Promise<net.Socket> {
     this.#ready = false;
-    const opening = connect(address, secure);
+    const opening = connect(address, secure, this.#dialling);
     const socket = (this.socket = opening instanceof Promise ? await opening : opening);
-    outlastHangUp(socket.setNoDelay(true));
+    outlastHangUp(socket.setNoDelay(address.noDelay !== false));
     await new Promise<void>((resolve, reject) => {
       socket.on('error', reject).on('close', () => {
         this.#pool?.withdraw(this);

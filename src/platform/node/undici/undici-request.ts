@@ -6,6 +6,7 @@ import { cutShort, unsupported } from '../../error.js';
 import { Message } from '../../message.js';
 import type { IncomingMessage } from '../../types.js';
 import { connectionOptions, type ConnectionOptions } from '../connection-options.js';
+import { isLenient } from '../explain.js';
 import { givenAgent, MAX_HEADER_SIZE } from '../request.js';
 import { hasNoBody, transferCodingFault } from '../wire/framing.js';
 import { expectResponse, wasReset } from '../wire/response-filter.js';
@@ -14,7 +15,21 @@ import { findSocket, whenQueued } from './diagnostics.js';
 import { translate } from './errors.js';
 import { handlerFor, type ExchangeListener } from './handlers.js';
 
-type HopOptions = ConnectionOptions & { payload?: unknown; duplex?: boolean; proxy?: unknown };
+type HopOptions = ConnectionOptions & {
+  payload?: unknown;
+  duplex?: boolean;
+  proxy?: unknown;
+  setDefaultHeaders?: boolean;
+};
+
+const ONLY_FOR_NODE = [
+  'createConnection',
+  'insecureHTTPParser',
+  'joinDuplicateHeaders',
+  'uniqueHeaders',
+  'defaultPort',
+  'socket',
+];
 
 export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
 
@@ -29,6 +44,8 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   readonly #maxHeaderSize: number;
   #connection: Connection | undefined;
   #socket: Socket | undefined;
+  readonly #lenient: boolean;
+  #repairedHeaders: string[] | undefined;
   #abort: (() => void) | undefined;
   #writes: [Uint8Array | string, Written | undefined][] | undefined;
   #wakeUpload: (() => void) | undefined;
@@ -41,6 +58,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#origin = originOf(options);
     this.#keepAlive = options.keepAlive !== false;
     this.#maxHeaderSize = options.maxHeaderSize ?? MAX_HEADER_SIZE;
+    this.#lenient = isLenient(options);
     const shaping = connectionOptions(options);
     const refused =
       unhonoured(options) ??
@@ -108,6 +126,8 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
       maxHeaderSize: this.#maxHeaderSize,
       asksForCodings: this.fields.has('te'),
       hidesContinue: true,
+      lenient: this.#lenient,
+      onRepair: (rawHeaders) => (this.#repairedHeaders = rawHeaders),
       isUploading: () => !this.writableEnded || Boolean(this.#writes?.length),
     });
   }
@@ -119,7 +139,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     resume: () => void,
   ): void {
     if (statusCode < 200 || this.destroyed) return;
-    const message = new Message(statusCode, statusMessage ?? '', raw, {
+    const message = new Message(statusCode, statusMessage ?? '', this.#repairedHeaders ?? raw, {
       // Once the response is whole, `resume` belongs to whoever has the connection next.
       read: () => this.destroyed || resume(),
       destroy: () => this.destroy(),
@@ -228,7 +248,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
 function unhonoured(options: HopOptions): string | undefined {
   if (options.agent && !options.tunnel && givenAgent(options)) return 'agent';
   if (options.proxy) return 'proxy without proxyquest and tunnelquest';
-  if (options.createConnection) return 'createConnection';
-  if (options.insecureHTTPParser) return 'insecureHTTPParser';
-  return options.setHost === false ? 'setHost: false' : undefined;
+  if (options.setHost === false) return 'setHost: false';
+  if (options.setDefaultHeaders === false) return 'setDefaultHeaders: false';
+  return ONLY_FOR_NODE.find((name) => options[name as keyof HopOptions]);
 }

@@ -2,7 +2,7 @@
 import { HyperquextError } from '../../error.js';
 
 export function malformed(code: string, fault: string): HyperquextError {
-  return new HyperquextError(`HPE_${code}`, `the response breaks the rules of HTTP: ${fault}`);
+  return new HyperquextError(`HPE_${code}`, `the response is malformed: ${fault}`);
 }
 
 /** The values of a header in a head's text, untrimmed at the end. */
@@ -20,7 +20,10 @@ export function transferCodingFault(value: string, callerDecodes: boolean): Hype
   const others = value.replace(/(^|,)[ \t]*chunked *$/i, '');
   if (!/chunked/i.test(others) && (callerDecodes || !/gzip|deflate|compress|\bbr\b|zstd/i.test(others)))
     return undefined;
-  return malformed('INVALID_TRANSFER_ENCODING', `Transfer-Encoding is ${JSON.stringify(value.slice(0, 40))}`);
+  return malformed(
+    'INVALID_TRANSFER_ENCODING',
+    `its Transfer-Encoding is ${JSON.stringify(value.slice(0, 40))}`,
+  );
 }
 
 export function hasNoBody(method: string, statusCode: number): boolean {

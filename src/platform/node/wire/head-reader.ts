@@ -29,7 +29,7 @@ export class HeadReader {
 }
 
 export function statusOf(head: string): number {
-  return Number(/^\S+ +(\d{3})/.exec(head)?.[1] ?? 0);
+  return Number(/^\S+[ \t]+(\d{3})/.exec(head)?.[1] ?? 0);
 }
 
 export function startsLikeHttp(text: string): boolean {

@@ -1,12 +1,18 @@
-// Stands between a socket and the HTTP parser, for what the parser gets wrong without a word.
+// Stands between a socket and the HTTP parser, to catch what the parser gets wrong without a
+// word and, if asked, to repair what it would refuse.
 import type { Socket } from 'node:net';
 import { cutShort } from '../../error.js';
+import { BodyReader } from './body-reader.js';
 import { hasNoBody, TRANSFER_ENCODING, transferCodingFault, valuesOf } from './framing.js';
 import { HeadReader, startsLikeHttp, statusOf } from './head-reader.js';
+import { framingIfWellFormed, repairHead } from './repair-head.js';
 
 export interface Expectation {
   method: string;
   maxHeaderSize: number;
+  lenient: boolean;
+  /** Gets the headers of a repaired head. The parser is not shown their control bytes. */
+  onRepair(rawHeaders: string[]): void;
   /** Whether the request asked for transfer codings by a TE header. */
   asksForCodings: boolean;
   /** Whether a `100 Continue` is kept from the parser. */
@@ -32,6 +38,9 @@ class ResponseFilter {
   #expectation: Expectation | undefined;
   /** Undefined while a head is awaited. */
   #head: string | undefined;
+  /** Set for a lenient request whose body does not end with the connection. */
+  #body: BodyReader | undefined;
+  #repaired = false;
 
   constructor(socket: Socket) {
     this.#socket = socket;
@@ -39,46 +48,85 @@ class ResponseFilter {
     socket.push = (chunk: Buffer | string | null) => {
       if (chunk === null) return this.#end();
       const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
-      return this.#head === undefined ? this.#readHead(bytes) : this.#push(bytes);
+      return this.#head === undefined || this.#body ? this.#filter(bytes) : this.#push(bytes);
     };
   }
 
   expect(expectation: Expectation): void {
     this.#expectation = expectation;
-    this.#head = undefined;
+    this.#head = this.#body = undefined;
+    this.#repaired = false;
     this.#reader.take();
   }
 
-  #readHead(chunk: Buffer): boolean {
+  #filter(chunk: Buffer): boolean {
+    const parts: Buffer[] = [];
+    let fault: Error | undefined;
+    try {
+      if (this.#body) this.#body.read(chunk, 0, parts);
+      else this.#readHeads(chunk, parts);
+    } catch (error) {
+      fault = error as Error;
+    }
+    const body = this.#body;
+    // Neither pool takes back a socket that has been ended.
+    if (body?.done && (body.sloppy || this.#repaired)) this.#socket.end();
+    const hasRoom = !parts.length || this.#push(parts.length > 1 ? Buffer.concat(parts) : parts[0]!);
+    if (fault) this.#socket.destroy(fault);
+    return hasRoom;
+  }
+
+  #readHeads(chunk: Buffer, parts: Buffer[]): void {
     const reader = this.#reader;
-    const expectation = this.#expectation!;
-    const forParser: Buffer[] = [];
+    const { maxHeaderSize, hidesContinue, lenient, asksForCodings } = this.#expectation!;
     for (let rest = chunk; rest.length;) {
-      const isFirstPart = !reader.text;
-      if (isFirstPart && rest[0]! < 0x20) rest = withoutBlankLines(rest);
+      const startsHere = !reader.text;
+      if (startsHere && rest[0]! < 0x20) rest = withoutBlankLines(rest);
       const end = reader.read(rest);
-      if (end < 0) {
-        const { text } = reader;
+      const { text } = reader;
+      if (text.length > maxHeaderSize || (startsHere && !startsLikeHttp(text))) {
         // The parser says what is wrong with it.
-        const hopeless = text.length > expectation.maxHeaderSize || (isFirstPart && !startsLikeHttp(text));
-        if (hopeless) forParser.push(this.#giveUp());
-        break;
+        return void parts.push(this.#giveUp(), rest.subarray(end < 0 ? rest.length : end));
       }
+      if (end < 0) return;
       const head = reader.take();
       const status = statusOf(head);
       if (status < 100 || status >= 200 || status === 101) {
-        const fault = hasNoBody(expectation.method, status) ? undefined : this.#faultIn(head);
-        if (fault) return !this.#socket.destroy(fault);
-        this.#head = head;
-        expectation.onHead?.(this.#socket, head);
-        if (isFirstPart) forParser.push(rest);
-        else forParser.push(Buffer.from(head, 'latin1'), rest.subarray(end));
-        break;
+        const whole = startsHere ? rest : Buffer.concat([Buffer.from(head, 'latin1'), rest.subarray(end)]);
+        return this.#readFinalHead(head, status, whole, parts);
       }
-      if (status !== 100 || !expectation.hidesContinue) forParser.push(Buffer.from(head, 'latin1'));
+      if (status !== 100 || !hidesContinue)
+        parts.push(Buffer.from(lenient ? repairHead(head, asksForCodings).text : head, 'latin1'));
       rest = rest.subarray(end);
     }
-    return !forParser.length || this.#push(forParser.length > 1 ? Buffer.concat(forParser) : forParser[0]!);
+  }
+
+  /** `bytes` starts with the head. */
+  #readFinalHead(head: string, status: number, bytes: Buffer, parts: Buffer[]): void {
+    const expectation = this.#expectation!;
+    const { method, lenient, asksForCodings } = expectation;
+    const bodiless = hasNoBody(method, status);
+    this.#head = head;
+    expectation.onHead?.(this.#socket, head);
+    if (!lenient) {
+      const fault = bodiless ? undefined : this.#faultIn(head);
+      if (fault) throw fault;
+      return void parts.push(bytes);
+    }
+
+    let framing = framingIfWellFormed(head);
+    let bodyStart = head.length;
+    if (framing === undefined) {
+      const repaired = repairHead(head, asksForCodings || bodiless);
+      parts.push(Buffer.from((this.#head = repaired.text), 'latin1'));
+      expectation.onRepair(repaired.rawHeaders);
+      this.#repaired = true;
+      [framing, bytes, bodyStart] = [repaired.framing, bytes.subarray(bodyStart), 0];
+    }
+    const leavesHttp = status === 101 || method === 'CONNECT';
+    if (bodiless) framing = leavesHttp ? 'close' : 0;
+    if (framing === 'close') parts.push(bytes);
+    else (this.#body = new BodyReader(framing)).read(bytes, bodyStart, parts);
   }
 
   #giveUp(): Buffer {
