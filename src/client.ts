@@ -26,6 +26,7 @@ import { environmentProxy } from './decorquest/proxy/node/environment.js';
 import type { ProxyOptions } from './decorquest/proxy/options.js';
 import { supportOriginalPlugins } from './original/index.js';
 import { isUserAgent } from './platform/index.js';
+import { reachOf, withReach } from './platform/reach.js';
 import type { Basequest } from './platform/types.js';
 import { VERSION } from './version.js';
 
@@ -141,7 +142,7 @@ function clientOf(stacked: Layer, defaults: ClientDefaults, findJar: ReturnType<
     const { timeout, basequest } = options;
     options.timeout = timeout === defaults.timeout ? usualTimeouts : withConnectLimit(timeout);
     if (options.jar === true && !isUserAgent) options.jar = findJar(true);
-    if (basequest) options.basequest = withProxies(basequest);
+    if (basequest) options.basequest = withKeptProxies(basequest);
     return options;
   }
 
@@ -170,6 +171,15 @@ function merge(defaults: ClientDefaults, given: ClientDefaults | undefined): Cli
   return merged;
 }
 
+const proxied = new WeakMap<Basequest, Basequest>();
+
+function withKeptProxies(basequest: Basequest): Basequest {
+  if (!proxied.has(basequest)) proxied.set(basequest, withProxies(basequest));
+  return proxied.get(basequest)!;
+}
+
 function withProxies(basequest: Basequest): Basequest<ProxyOptions> {
-  return isUserAgent ? basequest : environmentProxy(tunnelquest(proxyquest(basequest)));
+  return isUserAgent
+    ? basequest
+    : withReach(environmentProxy(tunnelquest(proxyquest(basequest))), reachOf(basequest));
 }

@@ -2,6 +2,7 @@ import { HyperquextError } from './platform/error.js';
 import { Pool } from './platform/node/undici/connections.js';
 import { undiciMajor } from './platform/node/undici/library.js';
 import { UndiciRequest, type Route } from './platform/node/undici/undici-request.js';
+import { withReach, type Reach } from './platform/reach.js';
 import type { Basequest } from './platform/types.js';
 
 export interface UndiciOptions {
@@ -21,5 +22,15 @@ export function undiciRequest({ dispatcher, http2 = false }: UndiciOptions = {})
   }
   if (!dispatcher) undiciMajor();
   const route = (dispatcher as Route | undefined) ?? new Pool(http2);
-  return (options, onResponse) => new UndiciRequest(route, options, onResponse);
+  const basequest: Basequest = (options, onResponse) => new UndiciRequest(route, options, onResponse);
+  return withReach(basequest, dispatcher ? reachOfDispatcher(dispatcher) : 'options');
+}
+
+/** One of undici's own treats every request alike. With interceptors, it could add anything to one. */
+function reachOfDispatcher(dispatcher: { dispatch: unknown }): Reach | undefined {
+  const { constructor: kind } = dispatcher;
+  const isPlain =
+    /^(Agent|Pool|Client)$/.test(kind.name) &&
+    dispatcher.dispatch === (kind.prototype as typeof dispatcher).dispatch;
+  return isPlain ? dispatcher : undefined;
 }

@@ -1,6 +1,6 @@
 // The one door from the features into core. ESLint refuses any other import of core from them.
 export { createBareClient } from './bare-client.js';
-export { callOf, type InterceptContext } from './call.js';
+export { Call, callOf, type InterceptContext } from './call.js';
 export { chunksOf, isEventStream, toBytes } from './chunks.js';
 export {
   aborted,
@@ -52,4 +52,5 @@ export type {
   RequestFunction,
   RequestMembers,
   RequestProxy,
+  Timings,
 } from './types.js';

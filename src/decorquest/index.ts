@@ -1,8 +1,12 @@
 import { request as transport } from '../platform/index.js';
+import { withReach } from '../platform/reach.js';
 import type { Basequest } from '../platform/types.js';
 
 /** Sends one hop: by node:http or node:https in Node, by fetch or XHR in a browser. */
-export const request: Basequest = transport;
+export const request: Basequest = /* @__PURE__ */ withReach<Basequest>(
+  (options, onResponse) => transport(options, onResponse),
+  'options',
+);
 
 export {
   attachAuthorizationHeader,

@@ -1,4 +1,5 @@
 import { timedOut } from '../core/toolkit.js';
+import { reachOf, withReach } from '../platform/reach.js';
 import { Timer } from '../platform/timers.js';
 import type { Basequest } from '../platform/types.js';
 
@@ -9,12 +10,12 @@ export interface TimeoutquestOptions {
 
 /** Fails a request with `ETIMEDOUT` if its response is too long in coming. */
 export function timeoutquest<Extra>(request: Basequest<Extra>): Basequest<Extra & TimeoutquestOptions> {
-  return (options, onResponse) => {
+  return withReach((options, onResponse) => {
     const { responseTimeout } = options;
     const sent = request(options, onResponse);
     if (!responseTimeout) return sent;
     const timer = new Timer(responseTimeout, () => sent.destroy(timedOut('response', responseTimeout)));
     const stop = (): void => timer.stop();
     return sent.once('response', stop).once('close', stop);
-  };
+  }, reachOf(request));
 }

@@ -45,6 +45,10 @@ export class BaseRequest extends EventEmitter implements ClientRequest {
     return this.fields.get(name.toLowerCase())?.[1];
   }
 
+  getHeaderNames(): string[] {
+    return [...this.fields.keys()];
+  }
+
   removeHeader(name: string): void {
     this.fields.delete(name.toLowerCase());
   }

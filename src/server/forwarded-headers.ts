@@ -7,6 +7,7 @@ export type HeaderLists = Record<string, string | string[]>;
 function endToEnd(
   message: Pick<IncomingMessage, 'headers' | 'rawHeaders'>,
   isDropped: (name: string) => boolean,
+  keepsRepeats = false,
 ): HeaderLists {
   const { headers, rawHeaders } = message;
   const isHopByHop = connectionHeaders(headers.connection);
@@ -19,9 +20,11 @@ function endToEnd(
   // `headers` decides what there is, since middleware and decorators change that and not the raw list.
   for (const name in headers) {
     const value = headers[name];
-    if (value === undefined || isHopByHop(name) || isDropped(name)) continue;
+    if (value === undefined || name[0] === ':' || isHopByHop(name) || isDropped(name)) continue;
     const seen = lines.get(name);
-    const repeated = seen && seen.length > 2 && value === seen.slice(1).join(', ');
+    // Of some headers, Node shows only the first line.
+    const isFirstOnly = keepsRepeats && value === seen?.[1] && name !== 'content-length';
+    const repeated = seen && seen.length > 2 && (isFirstOnly || value === seen.slice(1).join(', '));
     passed[seen?.[0] ?? name] = repeated ? seen.slice(1) : value;
   }
   return passed;
@@ -49,13 +52,15 @@ export function requestHeaders(
       (name === 'content-length' && filtered)
     );
   });
+  const asked = hostOf(req);
+  if (!changeOrigin && asked && !req.headers.host) passed.Host = asked;
   const claimed = (name: string): string | undefined =>
     trustForwarded ? (req.headers[name] as string | undefined) : undefined;
   const earlier = claimed('x-forwarded-for');
-  const host = claimed('x-forwarded-host') ?? req.headers.host;
+  const host = claimed('x-forwarded-host') ?? asked;
   passed['X-Forwarded-For'] = (earlier ? `${earlier}, ` : '') + (req.socket.remoteAddress ?? 'unknown');
   passed['X-Forwarded-Proto'] =
-    claimed('x-forwarded-proto') ?? ('encrypted' in req.socket ? 'https' : 'http');
+    claimed('x-forwarded-proto') ?? ((req.socket as { encrypted?: boolean }).encrypted ? 'https' : 'http');
   if (host) passed['X-Forwarded-Host'] = host;
   return passed;
 }
@@ -63,6 +68,11 @@ export function requestHeaders(
 export function responseHeaders(
   response: Pick<HyperquextResponse, 'headers' | 'rawHeaders'>,
   filtered: boolean,
+  keepsRepeats = true,
 ): HeaderLists {
-  return endToEnd(response, (name) => name === 'content-length' && filtered);
+  return endToEnd(response, (name) => name === 'content-length' && filtered, keepsRepeats);
+}
+
+function hostOf({ headers }: IncomingMessage): string | undefined {
+  return headers.host ?? (headers[':authority'] as string | undefined);
 }

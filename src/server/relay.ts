@@ -1,10 +1,11 @@
-import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import {
   asError,
   createBareClient,
   invalid,
+  type HyperquextResponse,
   type RequestFunction,
   type RequestOptions,
   type RequestProxy,
@@ -12,7 +13,8 @@ import {
 } from '../core/toolkit.js';
 import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { HyperquextError } from '../platform/error.js';
-import { requestHeaders, responseHeaders } from './forwarded-headers.js';
+import { requestHeaders, responseHeaders, type HeaderLists } from './forwarded-headers.js';
+import { hasBody, hasLeft, onceDone, relocate, sendEarlyHints, sendHead } from './front.js';
 
 export interface ReverseProxyOptions {
   /** As the client's option, so a number is the idle timeout. Default: 30 s to connect, 120 s to the head. */
@@ -41,15 +43,6 @@ export interface Passage {
 const bare = createBareClient(defaultBasequest);
 const DEFAULT_TIMEOUT = { connect: 30_000, response: 120_000 };
 
-/** Answers with the status alone, or cuts the connection if it is too late for that. */
-export function refuse(res: ServerResponse, status: number): void {
-  if (res.headersSent) res.destroy();
-  else
-    res
-      .writeHead(status, STATUS_CODES[status], { 'Content-Type': 'text/plain' })
-      .end(status === 404 ? 'no backend found' : STATUS_CODES[status]);
-}
-
 export function relay(
   passage: Passage,
   address: string,
@@ -57,9 +50,8 @@ export function relay(
 ): RequestProxy | undefined {
   const { req, res, input = req, output = res, fail } = passage;
   // The client may have left while the route was being found.
-  if (res.destroyed) return undefined;
-  const hasBody = req.headers['transfer-encoding'] !== undefined || Number(req.headers['content-length']) > 0;
-  if (hasBody && input === req && (req.readableDidRead || req.readableEnded)) {
+  if (hasLeft(req, res)) return undefined;
+  if (hasBody(req) && input === req && (req.readableDidRead || req.readableEnded)) {
     return void fail(
       500,
       new HyperquextError(
@@ -72,26 +64,33 @@ export function relay(
   const path = req.url![0] === '/' ? req.url! : req.url!.replace(/^https?:\/\/[^/?]*\/?/i, '/');
   if (path[0] !== '/') return void fail(400, invalid('the request target is not a path'));
 
-  const base = (address.includes('://') ? address : `http://${address}`).replace(/\/$/, '');
-  const sends = hasBody || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
-  const upstream = (settings.request ?? bare)(base + path, optionsFor(passage, base, sends, settings));
+  const base = (address.includes('://') ? address : `http://${address}`)
+    .replace(/^ws(s?:)/i, 'http$1')
+    .replace(/\/$/, '');
+  const sends = hasBody(req) || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
+  const options = optionsFor(passage, base, sends, settings);
+  const upstream = (settings.request ?? bare)(base + path, options);
+
+  upstream.on('request', (sent) =>
+    sent.on(
+      'information',
+      (head: HyperquextResponse) => head.statusCode === 103 && sendEarlyHints(req, res, head),
+    ),
+  );
 
   upstream.on('error', (error) => fail(error.code === 'ETIMEDOUT' ? 504 : 502, error));
   upstream.on('response', (response) => {
     try {
-      res.writeHead(
-        response.statusCode,
-        response.statusMessage || undefined,
-        responseHeaders(response, output !== res),
-      );
+      const headers = responseHeaders(response, output !== res, req.httpVersionMajor !== 2);
+      if (settings.changeOrigin) relocate(headers, base, req, options.headers as HeaderLists);
+      sendHead(req, res, response, headers);
     } catch (error) {
       return void upstream.destroy(asError(error));
     }
-    // Node would keep the head until the first byte of the body, which an event stream may not have yet.
-    if (!response.complete && !response.readableLength) res.flushHeaders();
+
     response.pipe(output);
   });
-  res.on('close', () => {
+  onceDone(req, res, () => {
     upstream.abort();
     // What the backend did not want is let go by, so that the client gets to read the answer.
     if (sends) input.unpipe(upstream).resume();
@@ -133,7 +132,14 @@ function optionsFor(
   if (settings.request)
     Object.assign(
       options,
-      { followRedirects: false, metaRefresh: false, decompress: false, throwHttpErrors: false, jar: false },
+      {
+        followRedirects: false,
+        metaRefresh: false,
+        decompress: false,
+        throwHttpErrors: false,
+        jar: false,
+        cacheShared: true,
+      },
       upgrade && { cache: false },
     );
   return options;

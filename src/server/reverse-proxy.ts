@@ -1,10 +1,12 @@
 import { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
 import { asError, ignore, invalid } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { refuse, relay, type Passage, type ReverseProxyOptions } from './relay.js';
-import { joinOnUpgrade, responseOn } from './upgrade.js';
+import { hasBody, hasLeft, onceDone, refuse } from './front.js';
+import { relay, type Passage, type ReverseProxyOptions } from './relay.js';
+import { isBodyOnSocket, joinOnUpgrade, parseAgain, responseOn } from './upgrade.js';
 
 export type { ReverseProxyOptions };
 
@@ -26,7 +28,11 @@ export interface ReverseProxyEvents {
 
 export interface ReverseProxy extends EventEmitter<ReverseProxyEvents> {
   /** A request listener, which is also connect and Express middleware. */
-  handler(): (req: IncomingMessage, res: ServerResponse, next?: (error: unknown) => void) => void;
+  handler(): (
+    req: IncomingMessage | Http2ServerRequest,
+    res: ServerResponse | Http2ServerResponse,
+    next?: (error: unknown) => void,
+  ) => void;
   /** A listener for the server's `upgrade` event. */
   upgrade(): (req: IncomingMessage, socket: Duplex, head: Buffer) => void;
   /** A stream to write the request body to and read the response body from. The head is set on `res`. */
@@ -63,7 +69,7 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
 
   function passageOf(req: IncomingMessage, res: ServerResponse, next?: (error: unknown) => void): Passage {
     function fail(status: number, cause: Error): void {
-      if (res.destroyed) return;
+      if (hasLeft(req, res)) return;
       // Express shows the message of an error to the client, so the details go in the cause.
       const { code = 'EROUTE' } = cause as { code?: string };
       const error = Object.assign(
@@ -76,7 +82,7 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
       );
       events.emit('proxyError', error, req);
       if (next && !res.headersSent) next(error);
-      else refuse(res, status);
+      else refuse(req, res, status);
     }
     return { req, res, fail };
   }
@@ -96,7 +102,7 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
 
   return Object.assign(events, {
     resolve,
-    handler: () => (req, res, next) => route(passageOf(req, res, next)),
+    handler: () => (req, res, next) => route(passageOf(req as IncomingMessage, res as ServerResponse, next)),
     proxy(req, res, address, input, output) {
       relay({ ...passageOf(req, res), input, output }, String(address), options);
     },
@@ -104,15 +110,17 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
       const [input, output] = [new PassThrough(), new PassThrough()];
       // A failure is answered on `res`, so the stream has none to report.
       const duplex = Duplex.from({ writable: input, readable: output }).on('error', ignore);
-      res.on('close', () => duplex.destroy());
+      onceDone(req, res, () => duplex.destroy());
       route({ ...passageOf(req, res), input, output });
       return duplex;
     },
     upgrade: () => (req, socket, head) => {
       // After an upgrade to HTTP/2 the client could reach paths that the router never saw.
       const upgrade = /\bh2c\b/i.test(req.headers.upgrade!) ? undefined : req.headers.upgrade;
+      if (!upgrade && hasBody(req) && isBodyOnSocket(req))
+        return parseAgain(req, socket, head, (plain, res) => route(passageOf(plain, res)));
       const passage = { ...passageOf(req, responseOn(req, socket)), upgrade };
-      if (req.headers['transfer-encoding'] ?? Number(req.headers['content-length'])) {
+      if (upgrade && hasBody(req)) {
         return passage.fail(400, invalid('an upgrade request cannot have a body'));
       }
       route(passage, (address) => {

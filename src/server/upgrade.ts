@@ -1,4 +1,4 @@
-import { ServerResponse, type IncomingMessage } from 'node:http';
+import { createServer, ServerResponse, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { ignore, type RequestProxy } from '../core/toolkit.js';
@@ -14,7 +14,29 @@ export function responseOn(req: IncomingMessage, socket: Duplex): ServerResponse
     .on('error', ignore)
     .on('drain', () => res.emit('drain'))
     .on('end', () => res.socket && socket.destroy());
-  return res.on('finish', () => (socket as Socket).destroySoon());
+  return res.on('finish', () => socket.end(() => socket.destroy()));
+}
+
+/** Older Nodes stop parsing at the head of an upgrade request, and newer ones read its body as usual. */
+export function isBodyOnSocket(req: IncomingMessage): boolean {
+  return req.complete && !req.readableLength && !req.readableDidRead;
+}
+
+/** Has Node parse an upgrade request once more, as a plain one and as the last on its connection. */
+export function parseAgain(
+  req: IncomingMessage,
+  socket: Duplex,
+  rest: Buffer,
+  handle: (req: IncomingMessage, res: ServerResponse) => void,
+): void {
+  let head = `${req.method} ${req.url} HTTP/${req.httpVersion}\r\nConnection: close\r\n`;
+  for (let at = 0; at < req.rawHeaders.length; at += 2) {
+    if (!/^upgrade$/i.test(req.rawHeaders[at]!))
+      head += `${req.rawHeaders[at]}: ${req.rawHeaders[at + 1]}\r\n`;
+  }
+  socket.unshift(Buffer.concat([Buffer.from(`${head}\r\n`, 'latin1'), rest]));
+  const server = createServer({ maxHeaderSize: head.length + 1024 });
+  server.once('request', handle).emit('connection', socket);
 }
 
 /** If the backend switches protocols, joins its socket to the client's. */

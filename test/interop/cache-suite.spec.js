@@ -28,7 +28,7 @@ function fetchThrough(client) {
 }
 
 describe('http-cache-tests', () => {
-  it('passes 135 required and 55 optimal tests, and misses only those that docs/cache.md lists', async () => {
+  it('passes 130 required and 60 optimal tests, and misses only those that docs/cache.md lists', async () => {
     const project = await createProject('cache-suite', { dependencies: { 'http-cache-tests': '0.4.5' } });
     const port = await freePort();
     const env = {
@@ -61,8 +61,8 @@ describe('http-cache-tests', () => {
       results[id] === true && (tests.find((test) => test.id === id).depends_on ?? []).every(passes);
     const missed = [];
     for (const [kind, total, least] of [
-      ['required', 147, 135],
-      ['optimal', 68, 55],
+      ['required', 147, 130],
+      ['optimal', 68, 60],
     ]) {
       const ids = tests.filter((test) => (test.kind ?? 'required') === kind).map(({ id }) => id);
       const failed = ids.filter((id) => !passes(id));

@@ -1,108 +1,174 @@
 import {
+  aborted,
   collect,
   createResponse,
   deriveResponse,
   discard,
+  onAbort,
+  sleep,
   withHeaders,
+  type Call,
   type HyperquextResponse,
+  type InterceptContext,
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
 import { iterate } from '../../platform/iterate.js';
+import type { Asker } from './asker.js';
 import { parseCacheControl, type Directives } from './cache-control.js';
 import { Freshness } from './freshness.js';
 import type { GuardedStore } from './guarded-store.js';
-import type { CacheRules } from './options.js';
+import type { CacheOptions, CacheRules } from './options.js';
 import { parseRange, slice } from './range.js';
+import { readingAhead } from './read-ahead.js';
 import type { StoredBody, StoredHead, StoredResponse } from './store.js';
 import { storableHeaders, updatedHeaders } from './stored-headers.js';
-import {
-  identityOf,
-  isCredential,
-  lowerCaseHeaders,
-  matches,
-  selection,
-  sha256,
-  varyNames,
-} from './variants.js';
+import { headToStore, partialHead, respondWith } from './stored-response.js';
+import { Passage, type Landing } from './traffic.js';
+import { matches } from './variants.js';
 
 export type Send = (options: ParsedOptions) => Promise<HyperquextResponse>;
 
 /** Runs `work` with a way to send that outlives the call, unless work under this key is running. */
 export type InBackground = (key: string, work: (send: Send) => Promise<HyperquextResponse>) => void;
 
+export interface Setting {
+  options: ParsedOptions & CacheOptions;
+  rules: CacheRules;
+  store: GuardedStore;
+  /** The same for all requests that use one store. */
+  storeKey: object;
+  asker: Asker;
+}
+
 const SERVER_ERRORS = [500, 502, 503, 504];
+/** These answer a range or a condition, and say nothing of the URL itself. */
+const NOT_THE_ANSWER = [206, 304, 412, 416];
+/** The longest that a request waits for another that is fetching the same response. */
+const LONGEST_WAIT = 10_000;
 
 /** One GET, answered from the store, from the server, or from both. */
 export class Exchange {
-  readonly #options: ParsedOptions;
-  readonly #rules: CacheRules;
+  readonly #setting: Setting;
   readonly #store: GuardedStore;
+  readonly #url: string;
   readonly #asked: Record<string, string>;
   readonly #directives: Directives;
-  #credentials = '';
+  /** A caller who sets a condition wants the server's verdict on it. */
+  readonly #hasCondition: boolean;
+  readonly #passage: Passage;
+  /** Every stored response that answers this request, newest first. */
+  #matching: StoredResponse[] = [];
+  #isSaving = false;
+  #context: InterceptContext | undefined;
 
-  constructor(options: ParsedOptions, rules: CacheRules, store: GuardedStore) {
-    this.#options = options;
-    this.#rules = rules;
-    this.#store = store;
-    this.#asked = lowerCaseHeaders(options);
+  constructor(setting: Setting) {
+    this.#setting = setting;
+    this.#store = setting.store;
+    this.#url = setting.options.href;
+    this.#asked = setting.asker.headers;
     this.#directives = parseCacheControl(this.#asked['cache-control'] ?? this.#asked.pragma);
+    this.#hasCondition = Object.keys(this.#asked).some((name) => name.startsWith('if-'));
+    this.#passage = new Passage(this.#url);
   }
 
-  async answer(send: Send, inBackground: InBackground): Promise<HyperquextResponse> {
-    const options = this.#options;
-    const identity = identityOf(options);
-    const credentials = identity && (await sha256(options.href + identity).catch(this.#store.report));
-    if (credentials === undefined || this.#directives.has('no-store')) return send(options);
-    this.#credentials = credentials;
+  answer(send: Send, context: InterceptContext, inBackground: InBackground): Promise<HyperquextResponse> {
+    this.#context = context;
+    return this.#ending(this.#answer(send, context, inBackground));
+  }
 
-    const stored = await this.#find();
-    if (stored) {
-      const freshness = new Freshness(stored.head, this.#directives);
-      const expired = this.#rules.isExpired?.(stored.head, !freshness.isUsable) ?? !freshness.isUsable;
-      const meanwhile =
-        expired && !freshness.isUsable && freshness.isUsableWhileRevalidating && !this.#asked.range;
-      const served = (!expired || meanwhile) && (await this.#serve(stored));
-      if (served && meanwhile)
-        inBackground(options.href + stored.head.variant, (later) => this.#revalidate(stored, later));
-      if (served) return served;
+  async #ending(answering: Promise<HyperquextResponse>): Promise<HyperquextResponse> {
+    try {
+      const response = await answering;
+      if (!this.#isSaving) this.#passage.end('over');
+      // `decompress` calls it, so that a body that cannot be decoded is not served again.
+      return Object.assign(response, { forget: () => this.#store.remove(this.#url) });
+    } catch (error) {
+      this.#passage.end(this.#context?.signal.aborted ? 'abandoned' : 'over');
+      throw error;
     }
-    if (this.#directives.has('only-if-cached')) return createResponse({ statusCode: 504 });
-    return stored && !this.#asked.range ? this.#revalidate(stored, send) : this.#fetch(send);
   }
 
-  async #find(): Promise<StoredResponse | undefined> {
-    // A caller who sets a condition wants the server's verdict on it.
-    if (Object.keys(this.#asked).some((name) => name.startsWith('if-'))) return undefined;
-    const found = await this.#store.find(this.#options.href);
-    return found
-      .filter(({ head }) => head.credentials === this.#credentials)
-      .sort((one, other) => other.head.responseTimestamp - one.head.responseTimestamp)
-      .find(
+  async #answer(
+    send: Send,
+    context: InterceptContext,
+    inBackground: InBackground,
+  ): Promise<HyperquextResponse> {
+    const { storeKey, asker } = this.#setting;
+    const passage = this.#passage;
+    const skipsStore = this.#hasCondition || this.#directives.has('no-store');
+    const key = JSON.stringify([asker.credentials, this.#asked.accept, this.#asked['accept-language']]);
+    let joins = !skipsStore && !this.#asked.range && !this.#directives.has('no-cache');
+
+    for (let looks = 1; ; looks++) {
+      passage.missedSave = passage.outdated = false;
+      await this.#find();
+      const stored = skipsStore ? undefined : this.#matching[0];
+      const served = stored && (await this.#serveIfUsable(stored, inBackground));
+      if (served) return served;
+      if (this.#directives.has('only-if-cached')) return createResponse({ statusCode: 504 });
+
+      const landed = joins && passage.follow(storeKey, key);
+      if (landed) joins = (await this.#waitFor(landed, context.signal)) === 'abandoned';
+      else if (!joins || !passage.missedSave || looks > 1) {
+        if (joins) passage.lead(storeKey, key);
+        return stored && !this.#asked.range ? this.#revalidate(stored, send) : this.#fetch(send);
+      }
+    }
+  }
+
+  async #waitFor(landed: Promise<Landing>, signal: AbortSignal): Promise<Landing | void> {
+    const { timeout } = this.#setting.options;
+    const { response, idle } = typeof timeout === 'number' ? { idle: timeout, response: 0 } : (timeout ?? {});
+    const over = new AbortController();
+    if (signal.aborted) throw aborted(signal.reason);
+    const stopListening = onAbort(signal, () => over.abort(signal.reason));
+    const patience = sleep(Math.min(response || Infinity, idle || Infinity, LONGEST_WAIT), over.signal);
+    return Promise.race([landed, patience]).finally(() => over.abort(stopListening()));
+  }
+
+  async #find(): Promise<void> {
+    const { asker, rules } = this.#setting;
+    const found = await this.#store.find(this.#url);
+    this.#matching = found
+      .filter(({ head }) => asker.owns(head) && this.#freshness(head).isAllowed(this.#isAuthorised))
+      .filter(
         ({ head }) =>
-          this.#rules.isMatch?.(this.#asked, head, matches(head, this.#asked)) ?? matches(head, this.#asked),
-      );
+          rules.isMatch?.(this.#asked, head, matches(head, this.#asked)) ?? matches(head, this.#asked),
+      )
+      .sort((one, other) => other.head.responseTimestamp - one.head.responseTimestamp);
+  }
+
+  async #serveIfUsable(
+    stored: StoredResponse,
+    inBackground: InBackground,
+  ): Promise<HyperquextResponse | undefined> {
+    const freshness = this.#freshness(stored.head);
+    const expired = this.#setting.rules.isExpired?.(stored.head, !freshness.isUsable) ?? !freshness.isUsable;
+    const meanwhile =
+      expired && !freshness.isUsable && freshness.isUsableWhileRevalidating && !this.#asked.range;
+    const served = !expired || meanwhile ? await this.#serve(stored) : undefined;
+    if (served && meanwhile) {
+      inBackground(this.#url + stored.head.variant, (send) => {
+        const later = new Exchange(this.#setting);
+        later.#matching = this.#matching;
+        return later.#ending(later.#revalidate(stored, send));
+      });
+    }
+    return served;
   }
 
   async #serve(stored: StoredResponse): Promise<HyperquextResponse | undefined> {
     const { head } = stored;
     const { range } = this.#asked;
     if (range && (head.statusCode !== 200 || head.headers['content-encoding'])) return undefined;
-    const body = await this.#store.open(stored);
+    const body = await this.#store.open(stored, range ? (size) => parseRange(range, size) : undefined);
     if (!body) return undefined;
     if (!range) return this.#respond(head, body, slice(body, 0, Infinity));
-    const [first, last] = parseRange(range, body.size) ?? [];
-    if (first === undefined || last === undefined) return void body.close?.();
-    const headers = Object.assign({}, head.headers, {
-      'content-range': `bytes ${first}-${last}/${body.size}`,
-      'content-length': String(last - first + 1),
-    });
-    return this.#respond(
-      { ...head, statusCode: 206, statusMessage: 'Partial Content', headers },
-      body,
-      slice(body, first, last),
-    );
+    const part = parseRange(range, body.size);
+    return part
+      ? this.#respond(partialHead(head, part, body.size), body, slice(body, ...part))
+      : void body.close?.();
   }
 
   #respond(
@@ -111,35 +177,25 @@ export class Exchange {
     body: AsyncIterable<Uint8Array>,
     cookies?: string[],
   ): HyperquextResponse {
-    const age = Math.min(Math.floor(new Freshness(head, this.#directives).age / 1000), 2 ** 31);
-    const response = createResponse({
-      ...head,
-      headers: { ...head.headers, age, 'set-cookie': cookies },
-      body,
-    });
-    response.on('close', () => source.close?.());
-    return Object.assign(response, {
-      fromCache: true,
-      url: this.#options.href,
-      request: { ...this.#options },
-    });
+    const response = respondWith(head, this.#freshness(head).age, source, body, cookies);
+    return Object.assign(response, { url: this.#url, request: { ...this.#setting.options } });
   }
 
   async #fetch(send: Send): Promise<HyperquextResponse> {
-    const sentAt = Date.now();
-    return this.#keep(await send(this.#options), sentAt);
+    const startedAt = Date.now();
+    return this.#keep(await send(this.#setting.options), startedAt);
   }
 
   async #revalidate(stored: StoredResponse, send: Send): Promise<HyperquextResponse> {
     const { etag, 'last-modified': modified } = stored.head.headers;
     const orStale = async (): Promise<HyperquextResponse | undefined> =>
-      new Freshness(stored.head, this.#directives).isUsableOnError ? this.#serve(stored) : undefined;
+      this.#freshness(stored.head).isUsableOnError ? this.#serve(stored) : undefined;
 
-    const sentAt = Date.now();
+    const startedAt = Date.now();
     let response: HyperquextResponse;
     try {
       response = await send(
-        withHeaders(this.#options, { 'If-None-Match': etag, 'If-Modified-Since': modified }),
+        withHeaders(this.#setting.options, { 'If-None-Match': etag, 'If-Modified-Since': modified }),
       );
     } catch (error) {
       const stale = isNetworkFailure(error) && (await orStale());
@@ -147,55 +203,117 @@ export class Exchange {
       throw error;
     }
     const stale = SERVER_ERRORS.includes(response.statusCode) && (await orStale());
-    if (!stale && response.statusCode !== 304) return this.#keep(response, sentAt);
+    if (!stale && response.statusCode !== 304) return this.#keep(response, startedAt);
     discard(response);
-    if (stale) return stale;
-
-    const body = await this.#store.open(stored);
-    if (!body) return this.#fetch(send);
-    const head = this.#headOf(stored.head, updatedHeaders(stored.head.headers, response), sentAt);
-    const chunks = slice(body, 0, Infinity);
-    const forbidden = parseCacheControl(head.headers['cache-control']).has('no-store');
-    const saving = forbidden ? chunks : this.#store.saving(this.#options.href, head, chunks);
-    return this.#respond(head, body, saving, response.headers['set-cookie']);
+    return stale || ((await this.#renew(stored, response, startedAt)) ?? this.#fetch(send));
   }
 
-  async #keep(response: HyperquextResponse, sentAt: number): Promise<HyperquextResponse> {
-    const { statusCode, redirected, request } = response;
+  /** The stored response, brought up to date by a 304. */
+  async #renew(
+    stored: StoredResponse,
+    notModified: HyperquextResponse,
+    startedAt: number,
+  ): Promise<HyperquextResponse | undefined> {
+    const body = await this.#store.open(stored);
+    if (!body) return undefined;
+    const head = this.#headOf(
+      stored.head,
+      updatedHeaders(stored.head.headers, notModified),
+      notModified,
+      startedAt,
+    );
+    const respond = (chunks: AsyncIterable<Uint8Array>): HyperquextResponse =>
+      this.#respond(head, body, chunks, notModified.headers['set-cookie']);
+    const chunks = slice(body, 0, Infinity);
+    if (!this.#wasAsked(notModified)) return respond(chunks);
+
+    const allowed =
+      !parseCacheControl(head.headers['cache-control']).has('no-store') && this.#mayKeep(head, notModified);
+    const inPlace = allowed && head.variant === stored.head.variant;
+    if (inPlace && (await this.#passage.write(() => this.#store.refresh(stored, head))))
+      return respond(chunks);
+    if (!inPlace) await this.#store.remove(this.#url, stored);
+    return allowed ? this.#saving(head, chunks, respond) : respond(chunks);
+  }
+
+  async #keep(response: HyperquextResponse, startedAt: number): Promise<HyperquextResponse> {
+    const { statusCode } = response;
+    const { canCache, isExpired } = this.#setting.rules;
     response.fromCache ??= false;
-    // It may answer another URL, or credentials that a decorator further in has added.
-    const foreign =
-      redirected ||
-      (request && (request.href !== this.#options.href || identityOf(request) !== identityOf(this.#options)));
-    if (statusCode === 206 || statusCode === 304 || foreign) return response;
+    const isGone = statusCode === 404 || statusCode === 410;
+    const wasQualified = this.#hasCondition || Boolean(this.#asked.range);
+    const isTheAnswer =
+      !NOT_THE_ANSWER.includes(statusCode) && (!wasQualified || statusCode === 200 || isGone);
+    if (!isTheAnswer || !this.#wasAsked(response)) return response;
 
-    const head = this.#headOf(response, storableHeaders(response), sentAt);
-    const byRules = new Freshness(head, this.#directives).isStorable(Boolean(this.#rules.isExpired));
-    if (!(this.#rules.canCache?.(response, byRules) ?? byRules)) return response;
+    const head = this.#headOf(response, storableHeaders(response), response, startedAt);
+    const byRules = this.#freshness(head).isStorable(Boolean(isExpired));
+    const unwanted = this.#directives.has('no-store');
+    const keeps = !unwanted && this.#mayKeep(head, response) && (canCache?.(response, byRules) ?? byRules);
+    const isPassing = statusCode >= 500 || statusCode === 408 || statusCode === 429;
+    // The old one goes at once, since the new one may never be read to its end.
+    if (!isPassing && (!unwanted || isGone))
+      for (const stored of this.#matching) await this.#store.remove(this.#url, stored);
+    if (!keeps) return response;
 
-    const saving = deriveResponse(response, this.#store.saving(this.#options.href, head, iterate(response)));
+    const { complete } = response;
+    const saving = this.#saving(head, iterate(response), (chunks) => deriveResponse(response, chunks));
     // What has already arrived is stored whether or not it is read, as a redirect will not be.
-    return response.complete ? deriveResponse(saving, (await collect(saving)).view()) : saving;
+    return complete ? deriveResponse(saving, (await collect(saving)).view()) : saving;
+  }
+
+  #saving(
+    head: StoredHead,
+    body: AsyncIterable<Uint8Array>,
+    respond: (chunks: AsyncIterable<Uint8Array>) => HyperquextResponse,
+  ): HyperquextResponse {
+    const passage = this.#passage;
+    this.#isSaving = true;
+    // Those who wait would have to ask the server all the same.
+    if (!this.#freshness(head).isUsable && !this.#setting.rules.isExpired) passage.land('over');
+    const chunks = readingAhead(
+      this.#store.saving(this.#url, head, body, passage),
+      passage,
+      this.#store.patience,
+    );
+    return respond(chunks).on('close', () => passage.end('abandoned'));
+  }
+
+  #mayKeep(head: StoredHead, { headers }: HyperquextResponse): boolean {
+    // A page that hands out a session may well be made for it.
+    const startsSession =
+      this.#setting.options.cacheShared &&
+      headers['set-cookie'] &&
+      !parseCacheControl(headers['cache-control']).has('public');
+    const hasControlBytes = Object.values(head.headers).some((value) =>
+      /[^\t -~\x80-\xff]/.test(String(value)),
+    );
+    return !startsSession && !hasControlBytes && this.#freshness(head).isAllowed(this.#isAuthorised);
+  }
+
+  #wasAsked(response: HyperquextResponse): boolean {
+    return this.#setting.asker.wasAnswered(response, (this.#context as Call | undefined)?.lastRequest);
+  }
+
+  get #isAuthorised(): boolean {
+    return Boolean(this.#asked.authorization ?? this.#setting.options.auth);
+  }
+
+  #freshness(head: StoredHead): Freshness {
+    return new Freshness(head, this.#directives, Boolean(this.#setting.options.cacheShared));
   }
 
   #headOf(
-    status: Pick<StoredHead, 'statusCode' | 'statusMessage'>,
+    status: StoredHead | HyperquextResponse,
     headers: StoredHead['headers'],
-    sentAt: number,
+    { timings }: HyperquextResponse,
+    startedAt: number,
   ): StoredHead {
-    const varied = varyNames(headers);
-    const kept = Object.entries(this.#asked).filter(
-      ([name]) => !isCredential(name) && (this.#rules.isMatch ?? varied.includes(name)),
-    );
-    return {
-      statusCode: status.statusCode,
-      statusMessage: status.statusMessage,
-      headers,
-      requestHeaders: Object.fromEntries(kept),
-      requestTimestamp: sentAt,
-      responseTimestamp: Date.now(),
-      credentials: this.#credentials,
-      variant: this.#credentials + selection(headers, this.#asked),
-    };
+    const { asker, rules } = this.#setting;
+    return headToStore(status, headers, asker, {
+      startedAt,
+      timings,
+      keepsAllHeaders: Boolean(rules.isMatch),
+    });
   }
 }

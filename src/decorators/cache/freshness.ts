@@ -1,4 +1,4 @@
-// RFC 9111, sections 3 and 4.2, for a private cache; and RFC 5861 on serving stale responses.
+// RFC 9111, sections 3 and 4.2; and RFC 5861 on serving stale responses.
 import { parseHttpDate } from '../http-date.js';
 import { duration, parseCacheControl, type Directives } from './cache-control.js';
 import type { StoredHead } from './store.js';
@@ -15,18 +15,31 @@ export class Freshness {
   readonly #response: Directives;
   readonly #request: Directives;
 
-  constructor(head: StoredHead, request: Directives) {
+  readonly #shared: boolean;
+
+  constructor(head: StoredHead, request: Directives, shared: boolean) {
+    this.#shared = shared;
     this.#head = head;
     this.#request = request;
     this.#response = parseCacheControl(head.headers['cache-control']);
     const { headers, requestTimestamp, responseTimestamp } = head;
     const date = parseHttpDate(headers.date) || responseTimestamp;
-    // An Age that is not one plain number could be hiding any age.
-    const stated = /^\d+$/.test(headers.age ?? '0') ? Number(headers.age ?? 0) * 1000 : Infinity;
+    // Of a list the first counts, and one that is no number is ignored.
+    const stated = Number(/^(\d+)\s*(,|$)/.exec(headers.age ?? '')?.[1] ?? 0) * 1000;
     // Date is cut to whole seconds, which must not cost a short-lived response one of them.
     const onArrival = Math.max(responseTimestamp - date - 999, stated + responseTimestamp - requestTimestamp);
     this.age = onArrival + Math.max(0, Date.now() - responseTimestamp);
     this.#lifetime = this.#statedLifetime(date) ?? this.#guessedLifetime(date);
+  }
+
+  get isPrivate(): boolean {
+    return this.#response.has('private');
+  }
+
+  /** Whether this kind of cache may keep and use it, for a request with or without Authorization. */
+  isAllowed(authorised: boolean): boolean {
+    const invited = ['public', 's-maxage', 'must-revalidate'].some((name) => this.#response.has(name));
+    return !this.#shared || (!this.isPrivate && (invited || !authorised));
   }
 
   /** Whether the rules allow storing it, and it could be of use. */
@@ -36,7 +49,12 @@ export class Freshness {
     const understood = CACHEABLE_BY_DEFAULT.includes(statusCode);
     if ((has('must-understand') ? !understood : has('no-store')) || varyNames(headers).includes('*'))
       return false;
-    if (!understood && !headers.expires && !['max-age', 'public', 'private'].some(has)) return false;
+    if (
+      !understood &&
+      !headers.expires &&
+      !['max-age', 'public', this.#shared ? 's-maxage' : 'private'].some(has)
+    )
+      return false;
     return (
       usefulAnyway ||
       this.#lifetime > 0 ||
@@ -67,13 +85,19 @@ export class Freshness {
   }
 
   #isStaleWithin(allowed: number | undefined): boolean {
-    const forbidden = this.#response.has('must-revalidate') || this.#response.has('no-cache');
+    const forbidding = [
+      'must-revalidate',
+      'no-cache',
+      ...(this.#shared ? ['proxy-revalidate', 's-maxage'] : []),
+    ];
+    const forbidden = forbidding.some((name) => this.#response.has(name));
     return allowed !== undefined && !forbidden && this.age - this.#lifetime <= allowed;
   }
 
   #statedLifetime(date: number): number | undefined {
     const { expires } = this.#head.headers;
     return (
+      (this.#shared ? duration(this.#response, 's-maxage') : undefined) ??
       duration(this.#response, 'max-age') ??
       (expires === undefined ? undefined : parseHttpDate(expires) - date || 0)
     );

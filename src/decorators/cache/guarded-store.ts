@@ -3,16 +3,17 @@ import { closedEarly, HyperquextError } from '../../platform/error.js';
 import { DONE, iterable } from '../../platform/iterate.js';
 import { Timer } from '../../platform/timers.js';
 import type { CacheStore, StoredBody, StoredHead, StoredResponse } from './store.js';
+import type { Passage } from './traffic.js';
 
 /** A store whose failures and silences are reported, and cost the request nothing else. */
 export class GuardedStore {
   readonly report: (error: unknown) => undefined;
+  readonly patience: number;
   readonly #store: CacheStore;
-  readonly #patience: number;
 
   constructor(store: CacheStore, patience: number, report: (error: Error) => void) {
     this.#store = store;
-    this.#patience = patience;
+    this.patience = patience;
     this.report = (error) => void report(asError(error));
   }
 
@@ -20,8 +21,24 @@ export class GuardedStore {
     return (await this.#inTime(() => this.#store.find(url)).catch(this.report)) ?? [];
   }
 
-  open(stored: StoredResponse): Promise<StoredBody | undefined> {
-    return this.#inTime(() => stored.open()).catch(this.report);
+  open(
+    stored: StoredResponse,
+    part?: Parameters<StoredResponse['open']>[0],
+  ): Promise<StoredBody | undefined> {
+    const opening = (async () => stored.open(part))();
+    return this.#inTime(() => opening).catch((error: unknown) => {
+      // A body that comes too late has nobody else to close it.
+      opening.then((body) => body?.close?.()).catch(ignore);
+      return this.report(error);
+    });
+  }
+
+  async refresh(stored: StoredResponse, head: StoredHead): Promise<boolean> {
+    return Boolean(stored.refresh && (await this.#inTime(() => stored.refresh!(head)).catch(this.report)));
+  }
+
+  remove(url: string, stored?: StoredResponse): Promise<void> {
+    return this.#inTime(() => stored?.remove?.() ?? this.#store.invalidate(url)).catch(this.report);
   }
 
   /** Unlike the others, this one throws. */
@@ -30,7 +47,12 @@ export class GuardedStore {
   }
 
   /** Passes the body on while the store takes it too. The slower of the two sets the pace. */
-  async *saving(url: string, head: StoredHead, body: StoredBody['chunks']): AsyncGenerator<Uint8Array> {
+  async *saving(
+    url: string,
+    head: StoredHead,
+    body: StoredBody['chunks'],
+    passage: Passage,
+  ): AsyncGenerator<Uint8Array> {
     type Delivery = IteratorResult<Uint8Array> | Promise<never>;
     let deliver: ((delivery: Delivery) => void) | undefined;
     let wake = ignore;
@@ -62,12 +84,15 @@ export class GuardedStore {
     try {
       for await (const chunk of body) {
         // Copied, since the reader may change its bytes.
+        if (passage.outdated) stop();
         if (storing) await offer({ value: new Uint8Array(chunk) });
         yield chunk;
       }
-      await offer(DONE);
-      // A request made as soon as this one ends must find the response.
-      if (storing) await this.#inTime(() => saved).catch(stop);
+      await passage.write(async () => {
+        await offer(DONE);
+        // A request made as soon as this one ends must find the response.
+        if (storing) await this.#inTime(() => saved).catch(stop);
+      });
     } finally {
       stop();
     }
@@ -76,7 +101,7 @@ export class GuardedStore {
   #inTime<Result>(ask: () => Promise<Result>): Promise<Result> {
     let timer: Timer;
     return new Promise<Result>((resolve, reject) => {
-      timer = new Timer(this.#patience, () =>
+      timer = new Timer(this.patience, () =>
         reject(new HyperquextError('ECACHE', 'the store did not answer within cacheTimeout')),
       );
       Promise.resolve(ask()).then(resolve, reject);

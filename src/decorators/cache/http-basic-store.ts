@@ -22,7 +22,8 @@ export function httpBasicStore(cache: HttpBasicCache, maxBodySize: number): Cach
       });
       const bytes = body && (await gather(body, maxBodySize));
       if (!cached || !bytes) return [];
-      const { [DIGEST_HEADER]: credentials = '', ...requestHeaders } = cached.requestHeaders ?? {};
+      const { [DIGEST_HEADER]: digests = '', ...requestHeaders } = cached.requestHeaders ?? {};
+      const [credentials = '', privateTo] = digests.split('/');
       // http-basic itself stores credentials in clear, and such a response is somebody's own.
       if (Object.keys(requestHeaders).some((name) => isCredential(name.toLowerCase()))) return [];
       const {
@@ -41,6 +42,8 @@ export function httpBasicStore(cache: HttpBasicCache, maxBodySize: number): Cach
         responseTimestamp,
         credentials,
         variant: '',
+        privateTo,
+        format: 2,
       };
       return [{ head, open: async () => inMemory(bytes) }];
     },
@@ -48,10 +51,8 @@ export function httpBasicStore(cache: HttpBasicCache, maxBodySize: number): Cach
       // Gathered first, since such a cache cannot be told that a body was cut.
       const bytes = await gather(body, maxBodySize);
       if (!bytes) return;
-      const requestHeaders = {
-        ...head.requestHeaders,
-        ...(head.credentials && { [DIGEST_HEADER]: head.credentials }),
-      };
+      const digests = head.credentials + (head.privateTo === undefined ? '' : `/${head.privateTo}`);
+      const requestHeaders = { ...head.requestHeaders, ...(digests && { [DIGEST_HEADER]: digests }) };
       cache.setResponse(url, { ...head, requestHeaders, body: createResponse({ body: bytes }) });
     },
     invalidate: (url) =>

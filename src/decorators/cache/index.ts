@@ -10,14 +10,16 @@ import {
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { isUserAgent } from '../../platform/index.js';
+import { Asker } from './asker.js';
 import { Exchange, type InBackground } from './exchange.js';
 import { GuardedStore } from './guarded-store.js';
 import type { CacheOptions, CacheRules } from './options.js';
 import { storeFinder } from './stores.js';
+import { Passage } from './traffic.js';
 
 const BACKGROUND_TIMEOUT = { total: 60_000 };
 
-/** A private HTTP cache by RFC 9111. Put it inside `cookies` and `decompress`. */
+/** An HTTP cache by RFC 9111. Put it inside `cookies` and `decompress`. */
 export const cache: Decorator<CacheOptions> = (inner) => sharedCache()(inner);
 
 /** A `cache` whose uses all have the same stores. */
@@ -35,18 +37,36 @@ function caching<Extra>(
   return intercept<CacheOptions>((options, next, context) => {
     const wanted = options.cache ?? options.cacheDir;
     if (!wanted || (isUserAgent && wanted === true)) return next(options);
-    const store = new GuardedStore(findStore(options), options.cacheTimeout ?? 2000, (error) =>
+    const found = findStore(options);
+    const store = new GuardedStore(found, options.cacheTimeout ?? 2000, (error) =>
       context.emit('cacheError', error),
     );
 
     if (!/^(GET|HEAD|OPTIONS|TRACE|QUERY)$/.test(options.method)) {
-      return next(options).then((response) => invalidate(store, options, response));
+      return next(options).then(
+        (response) => invalidate(store, options, response),
+        async (error: unknown) => {
+          // The server may have carried it out all the same.
+          await forget(store, options.href).catch(store.report);
+          throw error;
+        },
+      );
     }
-    // A jar that is still among the options adds its cookies further in, where they cannot be seen.
-    const unseenCookies = !isUserAgent && (options as { jar?: unknown }).jar;
-    if (options.method !== 'GET' || options.payload || options.duplex || unseenCookies || !options.href)
-      return next(options);
-    return new Exchange(options, rulesOf(options), store).answer(next, inBackground);
+    if (options.method !== 'GET' || options.payload || options.duplex || !options.href) return next(options);
+    const storeKey = typeof options.cache === 'object' ? (options.cache ?? found) : found;
+    return Asker.of(options)
+      .catch(store.report)
+      .then((asker) =>
+        asker
+          ? new Exchange({ options, rules: rulesOf(options), store, storeKey, asker }).answer(
+              next,
+              context,
+              inBackground,
+            )
+          : next(options).then((response) =>
+              Object.assign(response, { fromCache: response.fromCache ?? false }),
+            ),
+      );
   })(inner);
 }
 
@@ -72,7 +92,7 @@ async function invalidate(
     if (target && target.protocol === options.protocol && target.host === options.host) urls.add(target.href);
   }
   try {
-    await Promise.all([...urls].map((url) => store.invalidate(url)));
+    await Promise.all([...urls].map((url) => forget(store, url)));
   } catch (cause) {
     const error = new HyperquextError(
       'ECACHE',
@@ -83,6 +103,11 @@ async function invalidate(
     store.report(error);
   }
   return response;
+}
+
+async function forget(store: GuardedStore, url: string): Promise<void> {
+  await Passage.outdate(url);
+  await store.invalidate(url);
 }
 
 /** These requests have streams of their own, since the caller's closes without waiting for them. */

@@ -28,7 +28,18 @@ export function memoryStore(capacity: number): CacheStore {
     async save(url, head, body) {
       const bytes = await gather(body, capacity / 4);
       if (!bytes) return;
-      const entry = {
+      const entry: Entry = {
+        async refresh(renewed) {
+          const variants = take(url);
+          entry.size += JSON.stringify(renewed).length - JSON.stringify(entry.head).length;
+          entry.head = renewed;
+          return put(url, variants).includes(entry);
+        },
+        remove: async () =>
+          void put(
+            url,
+            take(url).filter((other) => other !== entry),
+          ),
         head,
         open: async () => inMemory(bytes),
         size: bytes.length + url.length + JSON.stringify(head).length,

@@ -8,3 +8,5 @@ export function fileStore(folder: string | undefined, capacity: number): CacheSt
     invalidate: async (url) => (await store).invalidate(url),
   };
 }
+
+export { routeOf } from './node/route.js';

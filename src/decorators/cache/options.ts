@@ -33,6 +33,8 @@ export interface CacheOptions extends CacheRules {
    * limits in a Keyv or http-basic store. Default: 1 GiB for `'file'`, else 64 MiB.
    */
   cacheSize?: number;
+  /** Follow RFC 9111's rules for a shared cache, as a store that many users share needs. */
+  cacheShared?: boolean;
   /** Milliseconds after which a store that has not answered counts as failed. Default: 2000. */
   cacheTimeout?: number;
   /** Report a failed invalidation by the `cacheError` event, instead of failing the request. */

@@ -10,14 +10,15 @@ export function parseRange(header: string, size: number): [number, number] | und
 }
 
 export async function* slice(
-  { chunks }: StoredBody,
+  { chunks, offset = 0 }: StoredBody,
   first: number,
   last: number,
 ): AsyncGenerator<Uint8Array> {
-  let at = 0;
+  let at = offset;
   for await (const chunk of chunks) {
     // Copied, so that a reader who changes its bytes does not change the store's.
-    yield new Uint8Array(chunk.subarray(Math.max(0, first - at), last + 1 - at));
+    if (at + chunk.length > first)
+      yield new Uint8Array(chunk.subarray(Math.max(0, first - at), last + 1 - at));
     at += chunk.length;
     if (at > last) return;
   }

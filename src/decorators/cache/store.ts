@@ -14,19 +14,29 @@ export interface StoredHead {
   credentials: string;
   /** Tells the responses of one URL apart. A new one replaces the old one with the same value. */
   variant: string;
+  /** Of a `private` response: a digest of the request's `X-` headers, which have to match too. */
+  privateTo?: string;
+  /** 2 if `credentials` also covers the agent, the proxy and the TLS options. */
+  format?: number;
 }
 
 export interface StoredBody {
   size: number;
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Set if `chunks` is only the part that was asked for: where that starts. */
+  offset?: number;
   /** Called when the body is no longer needed, read or not. */
   close?(): unknown;
 }
 
 export interface StoredResponse {
   head: StoredHead;
-  /** Resolves to nothing if the body is gone. */
-  open(): Promise<StoredBody | undefined>;
+  /** Resolves to nothing if the body is gone. It may skip what is outside the range that `part` gives for its size. */
+  open(part?: (size: number) => [first: number, last: number] | undefined): Promise<StoredBody | undefined>;
+  /** Replaces the head and keeps the body. Without it, or if it gives false, the whole response is saved again. */
+  refresh?(head: StoredHead): Promise<boolean>;
+  /** Removes this variant. Without it, the URL is invalidated. */
+  remove?(): Promise<void>;
 }
 
 /** Where the cache keeps responses. A store may forget anything at any time. */
@@ -40,3 +50,6 @@ export interface CacheStore {
 }
 
 export const MAX_VARIANTS = 32;
+
+/** How long a store remembers an invalidation, for the requests that other processes have under way. */
+export const INVALIDATION_MEMORY = 60 * 60 * 1000;

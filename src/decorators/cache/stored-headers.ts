@@ -1,4 +1,4 @@
-import { connectionHeaders, type HyperquextResponse } from '../../core/toolkit.js';
+import { connectionHeaders, contentTypeOf, type HyperquextResponse } from '../../core/toolkit.js';
 import type { ResponseHeaders } from '../../platform/types.js';
 
 /** The headers to store. A cookie is a credential, and is left out. */
@@ -8,9 +8,8 @@ export function storableHeaders({
 }: Pick<HyperquextResponse, 'headers' | 'rawHeaders'>): ResponseHeaders {
   const isHopByHop = connectionHeaders(headers.connection);
   const kept = Object.entries(headers).filter(([name]) => !isHopByHop(name) && !/^set-cookie2?$/.test(name));
-  // `headers` shows only the first Age, and a second one makes the age unknown.
-  const ages = rawHeaders.filter((_, index) => index % 2 && rawHeaders[index - 1]!.toLowerCase() === 'age');
-  return { ...Object.fromEntries(kept), ...(ages.length > 1 && { age: ages.join() }) } as ResponseHeaders;
+  const type = contentTypeOf({ headers, rawHeaders });
+  return { ...Object.fromEntries(kept), ...(type && { 'content-type': type }) } as ResponseHeaders;
 }
 
 /** The stored headers, brought up to date by a 304. Those that describe the stored bytes stay. */

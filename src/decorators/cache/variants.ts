@@ -1,4 +1,4 @@
-// Which stored response belongs to which request: Vary, and who is asking.
+// Which stored response belongs to which request, by Vary.
 import { getHeader, type ParsedOptions } from '../../core/toolkit.js';
 import { unsupported } from '../../platform/error.js';
 import { Buffer } from '../../platform/index.js';
@@ -19,19 +19,6 @@ export function lowerCaseHeaders({ headers }: ParsedOptions): Record<string, str
 export async function sha256(text: string): Promise<string> {
   if (!crypto.subtle) throw unsupported('hashing outside a secure context');
   return Buffer.from(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))).toString('hex');
-}
-
-/** All that tells one asker, or one server behind a URL, from another. Empty if there is nothing. */
-export function identityOf(options: ParsedOptions): string {
-  const headers = Object.entries(lowerCaseHeaders(options)).filter(
-    ([name]) => isCredential(name) || name === 'host',
-  );
-  const { cert, pfx } = {
-    ...(options.agent as { options?: ParsedOptions } | undefined)?.options,
-    ...options,
-  };
-  const others = [options.auth, options.socketPath, cert, pfx, options.credentials, options.withCredentials];
-  return headers.length || others.some(Boolean) ? JSON.stringify([headers.sort(), others]) : '';
 }
 
 export function varyNames(headers: ResponseHeaders): string[] {

@@ -30,6 +30,19 @@ export const decompress = /* @__PURE__ */ intercept<DecompressOptions>((options,
   );
 });
 
+/** `forget` takes the response out of a cache further in. */
+async function* forgettingOnFault(
+  body: AsyncIterable<Uint8Array>,
+  forget: () => Promise<void>,
+): AsyncGenerator<Uint8Array> {
+  try {
+    yield* body;
+  } catch (error) {
+    if ((error as HyperquextError).code === 'EDECODE') await forget();
+    throw error;
+  }
+}
+
 function decoded(response: HyperquextResponse, method: string, limit: number): HyperquextResponse {
   const label = response.headers['content-encoding'];
   const { statusCode } = response;
@@ -57,7 +70,8 @@ function decoded(response: HyperquextResponse, method: string, limit: number): H
     (chunks, decode) => decode(chunks),
     iterate(response),
   );
-  const result = deriveResponse(response, body);
+  const { forget } = response as { forget?(): Promise<void> };
+  const result = deriveResponse(response, forget ? forgettingOnFault(body, forget) : body);
   result.headers = { ...response.headers };
   delete result.headers['content-encoding'];
   delete result.headers['content-length'];

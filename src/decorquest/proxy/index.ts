@@ -1,10 +1,11 @@
 import { invalid } from '../../core/toolkit.js';
+import { reachOf, withReach } from '../../platform/reach.js';
 import type { Basequest } from '../../platform/types.js';
 import { sendThroughProxy, withoutStrayProxyLogin } from './node.js';
 import type { ProxyOptions } from './options.js';
 
 function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequest<Extra & ProxyOptions> {
-  return (options, onResponse) => {
+  return withReach((options, onResponse) => {
     if ((options.protocol === 'https:') !== secure) return request(options, onResponse);
     if (!options.proxy || options.socketPath) {
       const direct = options.proxy ? { ...options, proxy: undefined } : options;
@@ -12,7 +13,7 @@ function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequ
     }
     const hop = { ...options, proxy: undefined };
     return sendThroughProxy(request as Basequest, parseProxy(String(options.proxy)), hop, onResponse);
-  };
+  }, reachOf(request));
 }
 
 function parseProxy(address: string): URL {

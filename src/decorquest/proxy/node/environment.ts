@@ -20,15 +20,20 @@ function readVariables(): Variables {
   return { 'http:': http || all, 'https:': variable('https_proxy') || all, exceptions: variable('no_proxy') };
 }
 
-/** Gives each hop the proxy that the environment names for it, unless it has its own way out. */
+/** The proxy that the environment names for a hop that has no `proxy` option. */
+export function proxyFromEnvironment(options: TransportOptions & ProxyOptions): string | undefined {
+  const host = (options.hostname ?? '').replace(/\.$/, '');
+  if (options.proxy !== undefined || isLoopback(host)) return undefined;
+  const variables = readVariables();
+  const proxy = variables[options.protocol === 'https:' ? 'https:' : 'http:'];
+  return proxy && !isExcepted(host, portOf(options), variables.exceptions ?? '') ? proxy : undefined;
+}
+
+/** Gives each hop that proxy, unless it has its own way out. */
 export function environmentProxy<Extra extends ProxyOptions>(request: Basequest<Extra>): Basequest<Extra> {
   return (options, onResponse) => {
-    const host = (options.hostname ?? '').replace(/\.$/, '');
-    if (options.proxy !== undefined || isLoopback(host)) return request(options, onResponse);
-    const variables = readVariables();
-    const proxy = variables[options.protocol === 'https:' ? 'https:' : 'http:'];
-    if (!proxy || isExcepted(host, portOf(options), variables.exceptions ?? ''))
-      return request(options, onResponse);
+    const proxy = proxyFromEnvironment(options);
+    if (!proxy) return request(options, onResponse);
     const agent = givenAgent(options);
     if (!agent && !options.createConnection) return request({ ...options, proxy }, onResponse);
     if (!isProxyAgent(agent)) warnOnce(PASSED_OVER);

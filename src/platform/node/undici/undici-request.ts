@@ -138,7 +138,12 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     raw: () => string[],
     resume: () => void,
   ): void {
-    if (statusCode < 200 || this.destroyed) return;
+    if (this.destroyed) return;
+    if (statusCode < 200)
+      return void this.emit(
+        'information',
+        new Message(statusCode, statusMessage ?? '', raw, { read() {}, destroy() {} }),
+      );
     const message = new Message(statusCode, statusMessage ?? '', this.#repairedHeaders ?? raw, {
       // Once the response is whole, `resume` belongs to whoever has the connection next.
       read: () => this.destroyed || resume(),

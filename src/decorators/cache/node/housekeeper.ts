@@ -1,0 +1,137 @@
+// Keeps the file store within its size, without holding up a response.
+import { constants } from 'node:fs';
+import { lstat, opendir, readdir, rm, rmdir, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { ignore } from '../../../core/toolkit.js';
+import { INVALIDATION_MEMORY } from '../store.js';
+import { unlessMissing, withFile } from './entry-file.js';
+
+/** File systems hand out space in pages. */
+const PAGE = 4096;
+/** A folder of so few entries is measured in about the time of a save, so the save waits for it. */
+const SMALL = 64;
+const ABANDONED_AFTER = 60 * 60 * 1000;
+const DRAFT = /^\d+-[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+
+/** The name of each URL's folder, and of each file in it. Any other is somebody else's. */
+export const DIGEST = /^[\da-f]{64}$/;
+
+/** What an entry takes on disk, with its folder and that folder's name. */
+function footprint(size: number): number {
+  return Math.ceil(size / PAGE) * PAGE + PAGE + 128;
+}
+
+export async function namesIn(folder: string, pattern: RegExp): Promise<string[]> {
+  return ((await readdir(folder).catch(unlessMissing)) ?? []).filter((name) => pattern.test(name));
+}
+
+export async function removeEntry(file: string): Promise<void> {
+  await rm(file, { force: true });
+  // This fails, as it should, while the URL has other variants.
+  await rmdir(path.dirname(file)).catch(ignore);
+}
+
+export class Housekeeper {
+  readonly #root: string;
+  readonly #capacity: number;
+  /** How much may be written between two measurements. */
+  readonly #step: number;
+  readonly #ledger: string;
+  #measured: number | undefined;
+  #written = 0;
+  #trimming: Promise<void> | undefined;
+  #failure: unknown;
+
+  constructor(root: string, capacity: number) {
+    this.#root = root;
+    this.#capacity = capacity;
+    this.#step = capacity / 8;
+    this.#ledger = path.join(root, 'ledger');
+  }
+
+  /** False while writing outruns the trimming. */
+  get hasRoom(): boolean {
+    return (
+      !this.#trimming ||
+      (this.#measured ?? this.#capacity - this.#step) + this.#written < this.#capacity + this.#step
+    );
+  }
+
+  /** Throws what the last trimming in the background failed with. */
+  async noteSaved(size: number): Promise<void> {
+    this.#written += footprint(size);
+    const byAllProcesses = await this.#addToLedger(footprint(size));
+    const isDue =
+      byAllProcesses === undefined
+        ? this.#measured === undefined || this.#written > this.#step
+        : byAllProcesses > this.#step;
+    if (isDue && !this.#trimming) {
+      const isSmall = await this.#isSmall();
+      this.#trimming ??= this.#trim()
+        .catch((error: unknown) => void (this.#failure = error))
+        .finally(() => (this.#trimming = undefined));
+      if (isSmall) await this.#trimming;
+    }
+    const failure = this.#failure;
+    this.#failure = undefined;
+    if (failure) throw failure as Error;
+  }
+
+  /** A large store has a file that grows by a byte for each page written, so that a new process need not measure it. */
+  #addToLedger(bytes: number): Promise<number | undefined> {
+    return withFile(this.#ledger, constants.O_WRONLY | constants.O_APPEND, async (file) => {
+      await file.write(Buffer.alloc(Math.round(bytes / PAGE)));
+      return (await file.stat()).size * PAGE;
+    }).catch(unlessMissing);
+  }
+
+  async #isSmall(): Promise<boolean> {
+    let count = 0;
+    for await (const entry of await opendir(this.#root, { bufferSize: SMALL + 1 }))
+      if (entry && ++count > SMALL) return false;
+    return (await namesIn(path.join(this.#root, 'gone'), DIGEST)).length <= SMALL;
+  }
+
+  async #trim(): Promise<void> {
+    const writtenBefore = this.#written;
+    await this.#sweep('tmp', DRAFT, (name, age) => !isRunning(parseInt(name)) || age > ABANDONED_AFTER);
+    await this.#sweep('gone', DIGEST, (_name, age) => age > INVALIDATION_MEMORY);
+    const files: { file: string; size: number; usedAt: number }[] = [];
+    for await (const { name: folder } of await opendir(this.#root)) {
+      if (!DIGEST.test(folder)) continue;
+      for (const name of await namesIn(path.join(this.#root, folder), DIGEST)) {
+        const file = path.join(this.#root, folder, name);
+        const stats = await lstat(file).catch(unlessMissing);
+        if (stats) files.push({ file, size: footprint(stats.size), usedAt: stats.mtimeMs });
+      }
+    }
+    let used = files.reduce((sum, { size }) => sum + size, 0);
+    for (const { file, size } of files.sort((one, other) => one.usedAt - other.usedAt)) {
+      if (used <= this.#capacity - this.#step) break;
+      await removeEntry(file);
+      used -= size;
+    }
+    this.#measured = used;
+    this.#written -= writtenBefore;
+    const pagesSince = Buffer.alloc(Math.round(this.#written / PAGE));
+    await (files.length > SMALL
+      ? writeFile(this.#ledger, pagesSince, { mode: 0o600 })
+      : rm(this.#ledger, { force: true }));
+  }
+
+  async #sweep(folder: string, ours: RegExp, isOver: (name: string, age: number) => boolean): Promise<void> {
+    for (const name of await namesIn(path.join(this.#root, folder), ours)) {
+      const file = path.join(this.#root, folder, name);
+      const stats = await lstat(file).catch(unlessMissing);
+      if (stats && isOver(name, Date.now() - stats.mtimeMs)) await rm(file, { force: true });
+    }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}

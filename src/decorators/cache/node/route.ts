@@ -1,0 +1,53 @@
+// All but the headers that shapes a request in Node: its agent, its TLS and socket options, and its proxy.
+
+import http from 'node:http';
+import type { ParsedOptions } from '../../../core/toolkit.js';
+import { proxyFromEnvironment } from '../../../decorquest/proxy/node/environment.js';
+import type { ProxyOptions } from '../../../decorquest/proxy/options.js';
+import { connectionOptions } from '../../../platform/node/connection-options.js';
+import { load } from '../../../platform/node/load.js';
+import { givenAgent } from '../../../platform/node/request.js';
+import { fingerprint } from '../../../platform/node/tls-context.js';
+import type { Reach } from '../../../platform/reach.js';
+import type { TransportOptions } from '../../../platform/types.js';
+
+/** A function or an object can be recognised only within this process. */
+let processMark: string | undefined;
+
+/** These make a connection faster or slower, and do not change who is at its ends. */
+const TUNING = /^(noDelay|highWaterMark|keepAliveInitialDelay|autoSelectFamily\w*|enableTrace)$/;
+
+/** Empty for the usual route, and undefined for one that cannot be seen into. */
+export function routeOf(options: ParsedOptions & ProxyOptions, reach: Reach): string | undefined {
+  const hop = options as TransportOptions & ProxyOptions;
+  const agent = givenAgent(hop);
+  if (options.createConnection || (agent && !isPlain(agent))) return undefined;
+  const settings = (agent as { options?: TransportOptions & { proxyEnv?: object } } | undefined)?.options;
+  // Node lets the agent's win and a tunnel does too, but both are kept.
+  const shaping = [hop, settings ?? {}].flatMap((given) =>
+    Object.entries(connectionOptions(given) ?? {}).filter(
+      ([name, value]) => !TUNING.test(name) && !(name === 'rejectUnauthorized' && value),
+    ),
+  );
+  const proxy = hop.proxy || proxyFromEnvironment(hop);
+  const others = {
+    proxy: proxy && (typeof proxy === 'function' ? proxy : String(proxy)),
+    proxyEnv: settings?.proxyEnv,
+    dispatcher: reach !== 'options' && reach,
+    unverified: options.protocol === 'https:' && process.env.NODE_TLS_REJECT_UNAUTHORIZED === '0',
+  };
+  const parts = [...shaping, ...Object.entries(others).filter(([, value]) => value)];
+  if (!parts.length) return '';
+  const isLocal = parts.flat(2).some((value) => Object(value) === value && !Buffer.isBuffer(value));
+  return (
+    fingerprint(parts.sort(([one], [other]) => one.localeCompare(other))) +
+    (isLocal ? (processMark ??= crypto.randomUUID()) : '')
+  );
+}
+
+function isPlain(agent: http.Agent): boolean {
+  const isNodes = [http.Agent, load('node:https').Agent].includes(agent.constructor as never);
+  return (
+    isNodes && !['addRequest', 'createConnection', 'createSocket'].some((name) => Object.hasOwn(agent, name))
+  );
+}

@@ -1,0 +1,66 @@
+import { closedEarly, isNetworkFailure } from '../../platform/error.js';
+import { Gatherer } from '../../platform/gatherer.js';
+import { DONE, iterable } from '../../platform/iterate.js';
+import { Timer } from '../../platform/timers.js';
+import type { Passage } from './traffic.js';
+
+/** How far a body that others wait for may run ahead of its own reader. */
+const READ_AHEAD = 16 * 1024 * 1024;
+
+/**
+ * Passes a body on. Once another request waits for it to be stored, it is pulled without regard to
+ * its reader. If that takes too much memory or time, the others are sent on their own way.
+ */
+export function readingAhead(
+  body: AsyncIterator<Uint8Array>,
+  passage: Passage,
+  patience: number,
+): AsyncIterableIterator<Uint8Array> {
+  let ahead = new Gatherer();
+  let ending: { error: unknown } | 'end' | undefined;
+  let pulling: Promise<void> | undefined;
+
+  const pull = (): Promise<void> =>
+    (pulling ??= body.next().then(
+      ({ done, value }) => {
+        pulling = undefined;
+        if (done) ending = 'end';
+        else ahead.add(value);
+        if (done) passage.end('over');
+      },
+      (error: unknown) => void (ending = { error }),
+    ));
+
+  async function hurry(): Promise<void> {
+    let inTime = true;
+    const timer = new Timer(patience, () => {
+      inTime = false;
+      passage.land('over');
+    });
+    while (!ending && inTime && ahead.size < READ_AHEAD) await pull();
+    timer.stop();
+    const wasLeft = typeof ending === 'object' && !isNetworkFailure(ending.error);
+    passage.land(wasLeft ? 'abandoned' : 'over');
+  }
+
+  if (passage.followers) void hurry();
+  else passage.onFollower = () => void hurry();
+
+  return iterable<Uint8Array>({
+    async next() {
+      while (!ahead.size && !ending) await pull();
+      if (ahead.size) {
+        const value = ahead.view();
+        ahead = new Gatherer();
+        return { value };
+      }
+      if (ending !== 'end') throw ending!.error;
+      return DONE;
+    },
+    async return() {
+      ending ??= { error: closedEarly() };
+      await body.return?.();
+      return DONE;
+    },
+  });
+}

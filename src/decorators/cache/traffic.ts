@@ -1,0 +1,75 @@
+// The GETs that are under way in this process, by URL. An invalidation has to reach them, and
+// those that miss at the same time have to find each other.
+
+const underWay = new Map<string, Set<Passage>>();
+
+/** How a request that others have waited for came out. After `abandoned`, one of them takes its place. */
+export type Landing = 'over' | 'abandoned';
+
+export class Passage {
+  /** Set when the URL has been invalidated since this request began, so its answer is not stored. */
+  outdated = false;
+  /** Set when another request has stored something for the URL, which a lookup may have just missed. */
+  missedSave = false;
+  /** Called when the first request starts to wait for this one. */
+  onFollower: (() => void) | undefined;
+  followers = 0;
+  readonly #url: string;
+  #writing: Promise<unknown> | undefined;
+  #lead: { store: object; key: string; landed: Promise<Landing>; land(landing: Landing): void } | undefined;
+
+  constructor(url: string) {
+    this.#url = url;
+    underWay.set(url, (underWay.get(url) ?? new Set<Passage>()).add(this));
+  }
+
+  /** Resolves when nothing that began earlier can still change the store. */
+  static async outdate(url: string): Promise<void> {
+    const passages = [...(underWay.get(url) ?? [])];
+    for (const passage of passages) {
+      passage.outdated = true;
+      passage.land('abandoned');
+    }
+    await Promise.all(passages.map((passage) => passage.#writing));
+  }
+
+  /** Waits for the request that is fetching the same response, if there is one. */
+  follow(store: object, key: string): Promise<Landing> | undefined {
+    for (const other of underWay.get(this.#url) ?? []) {
+      const lead = other.#lead;
+      if (lead?.store !== store || lead.key !== key) continue;
+      if (!other.followers++) other.onFollower?.();
+      return lead.landed;
+    }
+    return undefined;
+  }
+
+  lead(store: object, key: string): void {
+    let land!: (landing: Landing) => void;
+    const landed = new Promise<Landing>((resolve) => (land = resolve));
+    this.#lead = { store, key, landed, land };
+  }
+
+  land(landing: Landing): void {
+    this.#lead?.land(landing);
+    this.#lead = undefined;
+  }
+
+  /** Runs the step that changes the store, unless an invalidation has come first. It must not throw. */
+  async write<Result>(step: () => Promise<Result>): Promise<Result | undefined> {
+    if (this.outdated) return undefined;
+    const result = await (this.#writing = step());
+    for (const other of underWay.get(this.#url) ?? []) other.missedSave = true;
+    return result;
+  }
+
+  end(landing: Landing): void {
+    this.land(landing);
+    const leave = (): void => {
+      const passages = underWay.get(this.#url);
+      if (passages?.delete(this) && !passages.size) underWay.delete(this.#url);
+    };
+    if (this.#writing) void this.#writing.then(leave);
+    else leave();
+  }
+}
