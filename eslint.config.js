@@ -47,14 +47,16 @@ export default [
     ['src/{decorators,decorquest,streams,fetch}/**'],
     [NODE, NODE_HALF, BROWSER, DOOR, upwards('server', 'download')],
   ),
+  restrict(['src/fetch/**'], [NODE, NODE_HALF, BROWSER, DOOR]),
   restrict([...NODE_HALVES, ...NODE_ONLY], [BROWSER, DOOR, upwards()]),
+  restrict(['src/download/**'], [BROWSER, DOOR]),
   restrict(['src/original/**'], [NODE, BROWSER, upwards(...FEATURES)]),
   restrict(['src/core/**'], [NODE, BROWSER, upwards('original', ...FEATURES)]),
   restrict(['src/platform/**'], [upwards('core', 'original', ...FEATURES)]),
   restrict(['src/platform/browser/**'], [NODE, upwards('core', 'original', ...FEATURES)]),
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/platform/**', ...NODE_HALVES, ...NODE_ONLY, 'src/**/browser.ts'],
+    ignores: ['src/platform/**', ...NODE_HALVES, ...NODE_ONLY, 'src/**/browser.ts', 'src/fetch/**'],
     rules: {
       'no-restricted-globals': [
         'error',

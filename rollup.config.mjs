@@ -9,15 +9,19 @@ import { dts } from 'rollup-plugin-dts';
 import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
 import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
 
+import { lazyPackages, nodePaths, socksAsModule } from './scripts/build/node.js';
+
 const PORTABLE = {
   index: 'src/index.ts',
   decorquest: 'src/decorquest/index.ts',
   decorators: 'src/decorators/index.ts',
   client: 'src/client.ts',
   streams: 'src/streams/index.ts',
+  fetch: 'src/fetch/index.ts',
 };
 const NODE_ONLY = {
   undici: 'src/undici.ts',
+  download: 'src/download/index.ts',
   'reverse-proxy': 'src/server/reverse-proxy.ts',
   servertest: 'src/server/servertest.ts',
 };
@@ -92,9 +96,10 @@ export default [
     input: { ...PORTABLE, ...NODE_ONLY },
     external: isPackage,
     treeshake,
-    plugins: [compile('dist/node'), commonjsImportMeta],
-    output: outputs('dist/node'),
+    plugins: [compile('dist/node'), commonjsImportMeta, lazyPackages()],
+    output: outputs('dist/node').map((output) => ({ ...output, paths: nodePaths(output.format) })),
   },
+  socksAsModule([nodeResolve({ preferBuiltins: true }), commonjs()]),
   {
     input: PORTABLE,
     treeshake,

@@ -1,12 +1,16 @@
 // npm start           a download, an upload and a redirect, through a server of its own
 // npm start -- URL    that URL to standard output
+// npm start -- URL FILE    that URL to a file or a folder; run it again to go on after a stop
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
+import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
+
+import { download } from 'hyperquext/download';
 
 const MiB = 2 ** 20;
 
@@ -52,9 +56,28 @@ async function tour() {
   server.close();
 }
 
-const [url] = process.argv.slice(2);
+async function save(url, destination) {
+  let shownAt = 0;
+  function onProgress({ transferred, total }) {
+    if (Date.now() - shownAt < (process.stderr.isTTY ? 100 : 5000) && transferred !== total) return;
+    shownAt = Date.now();
+    const bar = total ? `[${'#'.repeat(Math.floor((30 * transferred) / total)).padEnd(30)}] ` : '';
+    process.stderr.write(`${bar}${(transferred / MiB).toFixed(1)} MiB${process.stderr.isTTY ? '\r' : '\n'}`);
+  }
+  // npm runs a script in the package's folder.
+  const { path, bytes } = await download(
+    createClient(),
+    url,
+    resolve(process.env.INIT_CWD ?? '', destination),
+    { onProgress },
+  );
+  console.error(`\nsaved ${bytes} bytes to ${path}`);
+}
+
+const [url, destination] = process.argv.slice(2);
 try {
-  await (url ? pipeline(createClient()(url), process.stdout) : tour());
+  if (destination) await save(url, destination);
+  else await (url ? pipeline(createClient()(url), process.stdout) : tour());
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -47,7 +47,11 @@ export async function startProgram(command, args, port, options) {
   let complaints = '';
   child.stderr.on('data', (text) => (complaints = (complaints + text).slice(-2000)));
   const exited = once(child, 'exit');
-  const kill = () => child.kill('SIGKILL');
+  // A detached program takes its children along.
+  const kill = () =>
+    options?.detached && child.exitCode === null
+      ? process.kill(-child.pid, 'SIGKILL')
+      : child.kill('SIGKILL');
   process.on('exit', kill);
   async function stop() {
     process.off('exit', kill);

@@ -4,25 +4,39 @@ import {
   invalid,
   mergeHeaders,
   stackOf,
+  warnOfForeignOptions,
   type Hyperquext,
+  type OrUndefined,
   type RequestFunction,
   type RequestOptions,
   type Timeouts,
 } from './core/toolkit.js';
+import { allowAddress } from './decorators/allow-address/node.js';
+import type { AllowAddressOptions } from './decorators/allow-address/options.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
+import { sharedBearer, type BearerOptions } from './decorators/bearer.js';
 import { sharedCache } from './decorators/cache/index.js';
 import type { CacheOptions } from './decorators/cache/options.js';
 import { sharedCookies } from './decorators/cookies/index.js';
 import { jarFinder, type CookieOptions } from './decorators/cookies/jar.js';
 import { decompress, type DecompressOptions } from './decorators/decompress/index.js';
+import { sharedDigest } from './decorators/digest/node.js';
+import type { DigestOptions } from './decorators/digest/options.js';
+import { sharedDnsCache } from './decorators/dns-cache/node.js';
+import type { DnsCacheOptions } from './decorators/dns-cache/options.js';
 import { httpErrors, type HttpErrorsOptions } from './decorators/http-errors.js';
 import { metaRefresh, type MetaRefreshOptions } from './decorators/meta-refresh/index.js';
 import { followRedirects, type FollowRedirectsOptions } from './decorators/redirects/index.js';
 import { retry, type RetryOptions } from './decorators/retry/index.js';
+import { sharedRobots } from './decorators/robots/node.js';
+import type { RobotsOptions } from './decorators/robots/options.js';
+import { sharedRotation } from './decorators/rotate-proxies/node.js';
+import type { RotateProxiesOptions } from './decorators/rotate-proxies/options.js';
 import { sharedThrottle, type ThrottleOptions } from './decorators/throttle.js';
+import { supportTracing } from './decorators/trace.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
 import { proxyquest, tunnelquest } from './decorquest/proxy/index.js';
-import { environmentProxy } from './decorquest/proxy/node/environment.js';
+import { environmentProxy } from './decorquest/proxy/node.js';
 import type { ProxyOptions } from './decorquest/proxy/options.js';
 import { supportOriginalPlugins } from './original/index.js';
 import { isUserAgent } from './platform/index.js';
@@ -31,6 +45,7 @@ import type { Basequest } from './platform/types.js';
 import { VERSION } from './version.js';
 
 supportOriginalPlugins();
+supportTracing();
 
 /** The stages of a client, outermost first. */
 export type Stage =
@@ -38,8 +53,14 @@ export type Stage =
   | 'httpErrors'
   | 'followRedirects'
   | 'metaRefresh'
+  | 'robots'
+  | 'bearer'
   | 'decompress'
   | 'retry'
+  | 'digest'
+  | 'rotateProxies'
+  | 'dnsCache'
+  | 'allowAddress'
   | 'cookies'
   | 'cache'
   | 'throttle';
@@ -60,8 +81,14 @@ function createStages(): Record<Stage, Wrap> {
     httpErrors,
     followRedirects,
     metaRefresh,
+    robots: sharedRobots(),
+    bearer: sharedBearer(),
     decompress,
     retry,
+    digest: sharedDigest(),
+    rotateProxies: sharedRotation(),
+    dnsCache: sharedDnsCache(),
+    allowAddress,
     cookies: sharedCookies(),
     cache: sharedCache(),
     throttle: sharedThrottle(),
@@ -94,11 +121,17 @@ export interface ClientOptions
     CookieOptions,
     CacheOptions,
     ThrottleOptions,
-    ProxyOptions {}
+    RobotsOptions,
+    BearerOptions,
+    DigestOptions,
+    DnsCacheOptions,
+    AllowAddressOptions,
+    RotateProxiesOptions {}
 
-export type ClientDefaults<Extra = object> = RequestOptions &
-  ClientOptions &
-  Extra & { basequest?: Basequest };
+export type ClientDefaults<Extra = object> = OrUndefined<
+  RequestOptions & ClientOptions & { basequest?: Basequest }
+> &
+  Extra;
 
 export interface Client<Extra = object> extends Hyperquext<ClientOptions & Extra> {
   /** A client with more defaults. It shares this one's limits and cache, and its cookies unless `jar` is given. */
@@ -140,6 +173,8 @@ function clientOf(stacked: Layer, defaults: ClientDefaults, findJar: ReturnType<
   function withDefaults(given: ClientDefaults | undefined): ClientDefaults {
     const options = merge(defaults, given);
     const { timeout, basequest } = options;
+    // In Node, core does this for every hyperquext function.
+    if (isUserAgent) warnOfForeignOptions(options);
     options.timeout = timeout === defaults.timeout ? usualTimeouts : withConnectLimit(timeout);
     if (options.jar === true && !isUserAgent) options.jar = findJar(true);
     if (basequest) options.basequest = withKeptProxies(basequest);

@@ -9,14 +9,17 @@ import type { Hyperquext } from './core/types.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
 import { hyperquextDirect, redirector } from './decorators/redirects/direct.js';
 import { afterRedirect } from './decorators/redirects/next-hop.js';
+import { supportTracing } from './decorators/trace.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
 import { consumeForcedOption, parseArgs } from './original/devcorators.js';
 import { getFinalRequestFromHyperquext, getResponseFromClientRequest } from './original/helpers.js';
 import { supportOriginalPlugins } from './original/index.js';
 import { createRequestProxy } from './original/plugin-proxy.js';
 import { HyperquextError, isNetworkFailure } from './platform/error.js';
+import { isUserAgent } from './platform/index.js';
 
 export type { InterceptContext } from './core/call.js';
+export type { ErrorCode, KnownError } from './platform/error.js';
 export type { Interceptor, Next } from './core/intercept.js';
 export type {
   BodySource,
@@ -49,6 +52,8 @@ export type {
 } from './platform/types.js';
 
 supportOriginalPlugins();
+// The main browser bundle has no room for it.
+if (!isUserAgent) supportTracing();
 
 export const helpers = {
   afterRedirect,

@@ -1,10 +1,12 @@
 // Runs test/portable/ and the browser-only specs in each browser, on each transport.
-// Arguments narrow it down: node test-browser/run.js [chromium|firefox] [fetch|xhr] [--grep=TEXT]
+// Arguments narrow it down: node test-browser/run.js [chromium|firefox|webkit] [fetch|xhr] [--grep=TEXT]
 import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import http2 from 'node:http2';
 import { once } from 'node:events';
 import { findFirefox, launchChromium, launchFirefox } from '../scripts/browsers.js';
+import { findWebKit, launchWebKit } from '../scripts/webkit.js';
+import { WEBKIT_LIMITS } from './webkit-limits.js';
 import { certificates } from '../test/support/certificates.js';
 import { startScriptedServer } from '../test/support/scripted-server.js';
 
@@ -19,7 +21,7 @@ const specs = ['test/portable', 'test-browser'].flatMap((folder) =>
     .map((name) => `/${folder}/${name}`),
 );
 const imports = { chai: '/node_modules/chai/index.js' };
-for (const entry of ['', '/client', '/decorators', '/decorquest', '/streams'])
+for (const entry of ['', '/client', '/decorators', '/decorquest', '/streams', '/fetch'])
   imports[`hyperquext${entry}`] = '/dist/hyperquext.full.min.js';
 
 const PAGE = `<!doctype html><meta charset="utf-8"><title>hyperquext</title>
@@ -47,7 +49,7 @@ async function startHttp2Server() {
   return server;
 }
 
-async function runInPage({ environment, files, only }) {
+async function runInPage({ environment, files, only, excepted }) {
   globalThis.testEnvironment = environment;
   globalThis.mocha.setup({
     ui: 'bdd',
@@ -58,7 +60,13 @@ async function runInPage({ environment, files, only }) {
     grep: only,
   });
   for (const file of files) await import(file);
-  const result = { passed: 0, failures: [] };
+  const result = { passed: 0, failures: [], excepted: [] };
+  (function leaveOut(suite) {
+    const isExcepted = (test) =>
+      excepted.includes(test.fullTitle()) && result.excepted.push(test.fullTitle());
+    suite.tests = suite.tests.filter((test) => !isExcepted(test));
+    suite.suites.forEach(leaveOut);
+  })(globalThis.mocha.suite);
   await new Promise((resolve) => {
     globalThis.mocha
       .run(resolve)
@@ -76,18 +84,32 @@ const { origin, otherOrigin } = server;
 const http2Origin = `https://127.0.0.1:${http2Server.address().port}`;
 let failed = false;
 
-for (const runtime of chosen('chromium', 'firefox')) {
-  if (runtime === 'firefox' && !findFirefox()) {
-    console.log('firefox: NOT RUN, none found (set FIREFOX_PATH, or put firefox on PATH)');
-    failed ||= Boolean(process.env.REQUIRE_FIREFOX);
+const BROWSERS = {
+  chromium: { launch: launchChromium, find: () => true },
+  firefox: { launch: launchFirefox, find: findFirefox, needs: 'set FIREFOX_PATH, or put firefox on PATH' },
+  webkit: { launch: launchWebKit, find: findWebKit, needs: 'install webkit2gtk-driver and xvfb' },
+};
+
+for (const runtime of chosen(...Object.keys(BROWSERS))) {
+  const { launch, find, needs } = BROWSERS[runtime];
+  if (!find()) {
+    console.log(`${runtime}: NOT RUN, none found (${needs})`);
+    failed ||= Boolean(process.env[`REQUIRE_${runtime.toUpperCase()}`]);
     continue;
   }
-  const browser = await (runtime === 'firefox' ? launchFirefox() : launchChromium());
+  const browser = await launch();
   for (const transport of chosen('fetch', 'xhr')) {
     const page = await browser.newPage({ ignoreHTTPSErrors: true });
     await page.goto(origin);
     const environment = { origin, otherOrigin, http2Origin, runtime, transport, options: { transport } };
-    const { passed, failures } = await page.evaluate(runInPage, { environment, files: specs, only: grep });
+    const limits = runtime === 'webkit' ? Object.values(WEBKIT_LIMITS).flat() : [];
+    const { passed, failures, excepted } = await page.evaluate(runInPage, {
+      environment,
+      files: specs,
+      only: grep,
+      excepted: limits,
+    });
+    for (const title of excepted) console.log(`  NOT RUN, as the engine cannot pass it: ${title}`);
     for (const failure of failures) console.log(`  FAILED ${failure}`);
     console.log(`${runtime}-${transport}: ${passed} passed, ${failures.length} failed`);
     failed ||= failures.length > 0 || passed === 0;

@@ -11,6 +11,20 @@ export function toBytes(chunk: unknown): Buffer {
   return Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
 }
 
+/** Whether it is a Blob, a form, bytes, a stream or the like, whose content is not in its own properties. */
+export function holdsBytes(value: unknown): boolean {
+  return (
+    /^(Blob|File|FormData|URLSearchParams|ArrayBuffer|\w+Array|ReadableStream|Map|Set)$/.test(
+      kindOf(value) ?? '',
+    ) || isEventStream(value)
+  );
+}
+
+/** The tag, unlike instanceof, also knows objects from another frame or sandbox. */
+export function kindOf(value: unknown): string | undefined {
+  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+}
+
 export function isEventStream(source: unknown): source is EventStream {
   return typeof (source as { pipe?: unknown } | undefined)?.pipe === 'function';
 }

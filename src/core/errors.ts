@@ -25,9 +25,21 @@ export function nameRequest(error: Error, options: ParsedOptions): Error {
   // A query often holds a token, and a URL that could not be parsed may hold a password.
   const url = href || (uri ?? '').replace(/^([a-z]+:\/\/)?.*@/is, '$1');
   const message = `${method} ${url.replace(/[?#\r\n].*/s, '')}: ${explain(error, options as TransportOptions) || code}`;
-  const stack = `${error.name}: ${message}${/\n {4}at .*/s.exec(error.stack ?? '')?.[0] ?? ''}`;
+  return withHidden(reword(error, message), { [NAMED]: true });
+}
 
-  return withHidden(error, { message, stack, [NAMED]: true });
+function reword(error: Error, message: string): Error {
+  const stack = `${error.name}: ${message}${/\n {4}at .*/s.exec(error.stack ?? '')?.[0] ?? ''}`;
+  return withHidden(error, { message, stack });
+}
+
+/** The usual cause is `await request(url)`, which waits for nothing. */
+export function sayNobodyListens(error: Error): void {
+  if (NAMED in error)
+    reword(
+      error,
+      `${error.message} (a request is no promise: await a method such as text(), or listen for 'error')`,
+    );
 }
 
 export function invalid(reason: string, cause?: unknown): HyperquextError {

@@ -9,6 +9,8 @@ import type { HyperquextResponse, RequestFunction } from './types.js';
 export interface ExtensionPoints {
   /** Hears of each stream that is made, with the options as they were given. */
   streamMade(given: RequestOptions | undefined, stream: CallStream): void;
+  /** Hears of each call just before it is sent. The trace fills this one in. */
+  callStarted(stream: CallStream): void;
   /** Sends by a request function that `intercept` did not make. */
   sendThrough(request: RequestFunction, options: ParsedOptions, call: Call): Promise<HyperquextResponse>;
   /** Chooses when the response that a request has just got is handed to the caller. */
@@ -19,6 +21,7 @@ export interface ExtensionPoints {
 
 export const extensionPoints: ExtensionPoints = {
   streamMade() {},
+  callStarted() {},
   sendThrough: () => Promise.reject(invalid('a decorator must wrap a hyperquext function')),
   scheduleResponse: (_request, handOver) => afterReading(handOver),
   settleResponse: (request) => request,

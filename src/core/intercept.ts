@@ -10,7 +10,7 @@ import type { Decorator, Hyperquext, HyperquextResponse, RequestFunction } from 
 
 /** Sends the request on, and resolves at the response head. */
 export type Next<Added = object> = (
-  options: (ParsedOptions & Added) | RequestOptions,
+  options: (ParsedOptions & Added) | RequestOptions | (RequestOptions & Record<string, unknown>),
 ) => Promise<HyperquextResponse>;
 
 /** `options` is shared with other stages: pass `next` a changed copy, and leave it as it is. */

@@ -24,7 +24,10 @@ export function requestFunction(
     nextTick(() => {
       stream.sent = true;
       try {
-        if (!stream.destroyed) run(readyToSend(stream.reqopts), stream);
+        if (stream.destroyed) return;
+        const ready = readyToSend(stream.reqopts);
+        extensionPoints.callStarted(stream);
+        run(ready, stream);
       } catch (error) {
         stream.destroy(asError(error));
       }

@@ -4,7 +4,7 @@ import { Buffer, Duplex, nextTick, type Readable } from '../platform/index.js';
 import { clampDelay } from '../platform/timers.js';
 import type { ClientRequest, HeaderValue } from '../platform/types.js';
 import { Call, CALL, setCall, type CallStream } from './call.js';
-import { asError, ignore, nameRequest } from './errors.js';
+import { asError, ignore, nameRequest, sayNobodyListens } from './errors.js';
 import { extensionPoints } from './extension-points.js';
 import { putHeader } from './request/headers.js';
 import { locate } from './request/location.js';
@@ -100,8 +100,16 @@ export class ProxyStream extends Duplex implements CallStream {
     return whenResponse(this);
   }
 
-  bytes(): Promise<Uint8Array> {
+  bytes(): Promise<Uint8Array<ArrayBuffer>> {
     return collectBytes(this);
+  }
+
+  async arrayBuffer(): Promise<ArrayBuffer> {
+    return (await this.bytes()).buffer;
+  }
+
+  async blob(): Promise<Blob> {
+    return new Blob([await this.bytes()], { type: this.res!.headers['content-type'] ?? '' });
   }
 
   text(): Promise<string> {
@@ -222,6 +230,7 @@ export class ProxyStream extends Duplex implements CallStream {
     const explainsDestroy = !this.#failure && !this.readableEnded && this.listenerCount('error') > 0;
     if (!error || this.#hasFailed || (error !== this.#failure && !explainsDestroy)) return false;
     this.#hasFailed = true;
+    if (!this.listenerCount('error')) sayNobodyListens(error as Error);
     return super.emit('error', error);
   }
 

@@ -1,6 +1,6 @@
 // The one door from the features into core. ESLint refuses any other import of core from them.
 export { createBareClient } from './bare-client.js';
-export { Call, callOf, type InterceptContext } from './call.js';
+export { Call, callOf, type CallStream, type InterceptContext } from './call.js';
 export { chunksOf, isEventStream, toBytes } from './chunks.js';
 export {
   aborted,
@@ -12,7 +12,9 @@ export {
   timedOut,
   withHidden,
 } from './errors.js';
+export { extensionPoints } from './extension-points.js';
 export { fromStack, intercept, stackOf, type Next } from './intercept.js';
+export { warnOfForeignOptions } from './request/foreign-options.js';
 export {
   connectionHeaders,
   contentLength,
@@ -20,10 +22,11 @@ export {
   isIdempotent,
   mergeHeaders,
   withHeaders,
+  type HeaderChanges,
 } from './request/headers.js';
-export { escapeHeaderBytes, parseLocation } from './request/location.js';
-export type { ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
-export { collect, endUntouchedUpload, parseJson, textOf } from './response/collect.js';
+export { escapeHeaderBytes, parseLocation, withQuery } from './request/location.js';
+export type { BodySource, OrUndefined, ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
+export { checkUnread, collect, endUntouchedUpload, parseJson, textOf } from './response/collect.js';
 export { contentTypeOf, parseMimeType } from './response/content-type.js';
 export { checkAnnouncedSize, createResponse, deriveResponse, pushedResponse } from './response/create.js';
 export { discard } from './response/discard.js';
@@ -52,5 +55,6 @@ export type {
   RequestFunction,
   RequestMembers,
   RequestProxy,
+  Retry,
   Timings,
 } from './types.js';

@@ -1,6 +1,6 @@
 import type { DuplexBytes } from '../platform/stream-types.js';
 import type { Basequest, ClientRequest, HeaderValue, IncomingMessage, Progress } from '../platform/types.js';
-import type { ParsedOptions, RequestOptions } from './request/options.js';
+import type { OrUndefined, ParsedOptions, RequestOptions } from './request/options.js';
 
 export interface Redirect {
   /** The status, or another reason such as `'meta-refresh'` or `'browser'`. */
@@ -26,6 +26,8 @@ export interface ResponseExtras {
   body?: string;
   /** From `cache`: whether the body comes from the store. */
   fromCache?: boolean;
+  /** The proxy that it came through, without its credentials. */
+  proxy?: string;
   /** Set it to have `redirector` or `followRedirects` go on to another URL. */
   $redirect?: Redirect;
 }
@@ -101,11 +103,14 @@ export interface RequestMembers {
   /** The response head. The body stays unread. */
   whenResponse(): Promise<HyperquextResponse>;
   /** The whole body, up to `maxBytes`. */
-  bytes(): Promise<Uint8Array>;
+  bytes(): Promise<OwnBytes>;
+  arrayBuffer(): Promise<ArrayBuffer>;
+  /** The whole body, with the response's Content-Type. */
+  blob(): Promise<Blob>;
   /** The whole body, decoded by `charset` or by what the response declares. */
   text(): Promise<string>;
   /**
-   * The whole body as JSON, checked by the schema if one is given.
+   * The whole body as JSON, checked by the schema if one is given. A 204 or 205 gives `undefined`.
    * @example const user = await hyperquext(url).json(z.object({ name: z.string() }));
    */
   json<Output = unknown>(schema?: StandardSchema<Output>): Promise<Output>;
@@ -127,7 +132,10 @@ interface TypedEvents {
 /** A request: write the upload to it, and read the response body from it. */
 export type RequestProxy = TypedEvents & RequestMembers & DuplexBytes;
 
-type Options<Extra> = RequestOptions & Extra & { basequest?: Basequest<never> };
+type Options<Extra> = OrUndefined<RequestOptions & { basequest?: Basequest<never> }> & OrUndefined<Extra>;
+
+/** `Uint8Array<ArrayBuffer>`, in a spelling that TypeScript before 5.7 reads too. */
+type OwnBytes = ReturnType<Uint8Array['slice']>;
 
 /** Beside a basequest go the options of the low-level decorators in it. */
 type LowLevelOptions = { basequest: Basequest<never> } & Record<string, unknown>;

@@ -1,15 +1,17 @@
 import { decodeTextLeniently, intercept, withHidden, type HyperquextResponse } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { Buffer } from '../platform/index.js';
+import { Gatherer } from '../platform/gatherer.js';
 import { iterate } from '../platform/iterate.js';
+import { Timer } from '../platform/timers.js';
 
 export interface HttpErrorsOptions {
   /** `false` hands over 4xx and 5xx responses like any other. Default: true. */
   throwHttpErrors?: boolean;
 }
 
-const EXCERPT_BYTES = 8 * 1024;
-const EXCERPT_WAIT = 1000;
+const EXCERPT_BYTES = 1024 * 1024;
+const LONGEST_PAUSE = 1000;
+const LONGEST_WAIT = 5000;
 
 /** Fails on a 4xx or 5xx status before any data flows. The error holds the start of the body. */
 export const httpErrors = /* @__PURE__ */ intercept<HttpErrorsOptions>((options, next) =>
@@ -22,27 +24,31 @@ export const httpErrors = /* @__PURE__ */ intercept<HttpErrorsOptions>((options,
 
 async function fail(response: HyperquextResponse, charset: string | undefined): Promise<never> {
   const { statusCode, statusMessage, headers } = response;
-  const body = decodeTextLeniently(await excerpt(response), response, charset);
+  const { bytes, truncated } = await excerpt(response);
+  const body = decodeTextLeniently(bytes, response, charset);
   const error = new HyperquextError(
     'EHTTPSTATUS',
     `the server answered ${statusCode} ${statusMessage}`.trim(),
   );
-  throw withHidden(Object.assign(error, { statusCode }), { headers, body });
+  throw withHidden(Object.assign(error, { statusCode, truncated }), { headers, body });
 }
 
-async function excerpt(response: HyperquextResponse): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  const patience = setTimeout(() => response.destroy(), EXCERPT_WAIT);
+async function excerpt(response: HyperquextResponse): Promise<{ bytes: Uint8Array; truncated: boolean }> {
+  const body = new Gatherer();
+  const giveUp = (): unknown => response.destroy();
+  const [pause, deadline] = [new Timer(LONGEST_PAUSE, giveUp), new Timer(LONGEST_WAIT, giveUp)];
+  let truncated = false;
   try {
     for await (const chunk of iterate(response)) {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size > EXCERPT_BYTES) break;
+      body.add(chunk);
+      pause.refresh();
+      if ((truncated = body.size > EXCERPT_BYTES)) break;
     }
   } catch {
     // The status is the failure to report, however little of the body comes.
+    truncated = true;
   }
-  clearTimeout(patience);
-  return Buffer.concat(chunks).subarray(0, EXCERPT_BYTES);
+  pause.stop();
+  deadline.stop();
+  return { bytes: body.view().subarray(0, EXCERPT_BYTES), truncated };
 }

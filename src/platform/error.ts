@@ -1,5 +1,56 @@
 const BRAND = Symbol.for('hyperquext.error');
 
+/** The fields that an error is sure to have, by its code. */
+interface SureFields {
+  EHTTPSTATUS: 'statusCode';
+  ESCHEMA: 'issues';
+  ETIMEDOUT: 'phase';
+  ETOOMANYREDIRECTS: 'redirects';
+}
+
+type OtherCode =
+  | 'ABORT_ERR'
+  | 'EADDRBLOCKED'
+  | 'ECACHE'
+  | 'EDECODE'
+  | 'EINTEGRITY'
+  | 'EINVAL'
+  | 'ELOOP'
+  | 'ENETWORK'
+  | 'ENOROUTE'
+  | 'ENOTREPLAYABLE'
+  | 'EPARSE'
+  | 'EPROXY'
+  | 'EREDIRECT'
+  | 'ERESUME'
+  | 'EROBOTS'
+  | 'EROUTE'
+  | 'ETOOLARGE'
+  | 'EUNSUPPORTED'
+  | 'EBUSY'
+  | 'EEXIST'
+  | 'ENOSPC'
+  | 'ECONNRESET'
+  | 'ECONNREFUSED'
+  | 'ENOTFOUND'
+  | 'EAI_AGAIN'
+  | 'EPIPE'
+  | 'EHOSTUNREACH'
+  | 'ENETUNREACH'
+  | `ERR_${string}`
+  | `HPE_${string}`;
+
+export type ErrorCode = keyof SureFields | OtherCode;
+
+/** What `instanceof HyperquextError` narrows to. Testing its `code` narrows its fields. */
+export type KnownError =
+  | {
+      [Code in keyof SureFields]: HyperquextError & { code: Code } & Required<
+          Pick<HyperquextError, SureFields[Code]>
+        >;
+    }[keyof SureFields]
+  | (HyperquextError & { code: OtherCode });
+
 /** A failure that is hyperquext's own. Tell the kinds apart by `code`. */
 export class HyperquextError extends Error {
   declare code: string;
@@ -7,8 +58,15 @@ export class HyperquextError extends Error {
   declare statusCode?: number;
   /** With `EHTTPSTATUS`: the response headers. */
   declare headers?: Record<string, string | string[] | undefined>;
-  /** With `EHTTPSTATUS`: the start of the response body. */
+  /** With `EHTTPSTATUS`: the response body, up to 1 MiB. */
   declare body?: string;
+  /** With `EHTTPSTATUS`: whether `body` is only the start. */
+  declare truncated?: boolean;
+  /** With `ESCHEMA`: what the schema found. */
+  declare issues?: readonly {
+    readonly message: string;
+    readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+  }[];
   /** With `ETIMEDOUT`: which limit ran out. */
   declare phase?: 'connect' | 'response' | 'idle' | 'total';
   /** With `ETOOMANYREDIRECTS`, or a network failure after a redirect: those that were followed. */
@@ -24,8 +82,13 @@ export class HyperquextError extends Error {
   }
 
   // The ESM and CommonJS builds can both be loaded, and each must know the other's errors.
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return this === HyperquextError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
+  static override [Symbol.hasInstance]<Instance>(
+    this: { prototype: Instance },
+    value: unknown,
+  ): value is HyperquextError extends Instance ? KnownError : Instance {
+    return (this as object) === HyperquextError
+      ? BRAND in Object(value)
+      : Function.prototype[Symbol.hasInstance].call(this, value);
   }
 
   static {

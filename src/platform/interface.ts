@@ -29,6 +29,9 @@ export interface Platform {
   prepareHead(request: ClientRequest, now: boolean): void;
   describeStream(stream: object): StreamFacts | undefined;
   warnOnce(message: string): void;
+  /** Whether the environment asks for every call to be traced. */
+  debugRequested: boolean;
+  debugLine(line: string): void;
   /** The message that a failure is reported with. */
   explain(error: Error, options: TransportOptions): string;
   /** For a request with `Expect: 100-continue`: resolves to whether the upload should go out. */

@@ -27,8 +27,10 @@ export interface TransportOptions extends NodeOptions {
   withCredentials?: boolean;
   /** In a browser: fetch's `credentials`. */
   credentials?: 'omit' | 'same-origin' | 'include';
-  /** In a browser: `'manual'` makes a redirect fail, since a page is never shown one. */
-  redirect?: 'follow' | 'manual';
+  /** `'manual'` hands over the redirect itself, and `'error'` fails at one. A page is never shown one, so there both fail. */
+  redirect?: 'follow' | 'manual' | 'error';
+  /** In a browser, on fetch: more members of its `RequestInit`, such as `mode` and `cache`. */
+  fetchInit?: object;
   /** In a browser: send an upload as it is written. Needs Chromium and HTTP/2. */
   streamUpload?: boolean;
   /** In a browser: the most upload bytes gathered before sending. Default: 256 MiB. */

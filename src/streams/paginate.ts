@@ -33,6 +33,7 @@ export interface PaginateOptions extends RequestOptions {
 
 // Named, not just left out, so that a client's defaults do not fill them in again.
 const NO_CREDENTIALS = { authorization: undefined, cookie: undefined, host: undefined };
+const NO_BEARER = { bearer: false };
 
 /**
  * Yields one page after another. Each is requested only when the loop asks for it.
@@ -99,6 +100,7 @@ async function* pagesFrom(
         ? { ...options, query: null, auth: home.auth }
         : {
             ...options,
+            ...NO_BEARER,
             query: null,
             auth: null,
             socketPath: '',

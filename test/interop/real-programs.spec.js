@@ -137,6 +137,15 @@ describe('with real programs', () => {
           );
         });
 
+        it('accepts our Digest answers', async () => {
+          for (const algorithm of ['MD5', 'SHA-256']) {
+            const login = (auth) =>
+              bin(`/digest-auth/auth/me/p@ss/${algorithm}?a=b`, { digest: true, jar: true, auth });
+            assert.isTrue((await login('me:p@ss').json()).authenticated);
+            await failure(login('me:wrong'), 'EHTTPSTATUS');
+          }
+        });
+
         it('reads back queries, JSON and forms', async () => {
           const fields = { 'naïve "name"': ['a&b', 'é +'], plain: '' };
           const { args, form } = await bin('/post', { method: 'POST', query: fields, form: fields }).json();

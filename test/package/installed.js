@@ -3,11 +3,11 @@ import { serve } from '../support/servers.js';
 
 export const PORTABLE = [
   'hyperquext',
-  ...['decorquest', 'decorators', 'client', 'streams'].map((name) => `hyperquext/${name}`),
+  ...['decorquest', 'decorators', 'client', 'streams', 'fetch'].map((name) => `hyperquext/${name}`),
 ];
 export const ENTRIES = [
   ...PORTABLE,
-  ...['undici', 'reverse-proxy', 'servertest'].map((name) => `hyperquext/${name}`),
+  ...['undici', 'download', 'reverse-proxy', 'servertest'].map((name) => `hyperquext/${name}`),
 ];
 
 /** A project that has installed the packed tarball, and these packages. */

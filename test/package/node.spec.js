@@ -104,6 +104,7 @@ describe('the packed package in Node', () => {
         files,
         compilerOptions: {
           strict: true,
+          exactOptionalPropertyTypes: true,
           noEmit: true,
           target: 'es2022',
           skipLibCheck: false,

@@ -1,7 +1,10 @@
 import { originOf } from '../../platform/base-request.js';
+import { isUserAgent } from '../../platform/index.js';
+import { holdsBytes } from '../chunks.js';
 import { asError, invalid } from '../errors.js';
 import type { Callback } from '../types.js';
 import { encodeFields, takePayload } from '../upload/payload.js';
+import { warnOfForeignOptions } from './foreign-options.js';
 import { mergeHeaders } from './headers.js';
 import { locate, withQuery } from './location.js';
 import type { ParsedOptions, RequestOptions } from './options.js';
@@ -11,12 +14,18 @@ type Checked = ParsedOptions & { optionError?: Error };
 
 /** The options among `(uri?, options?)`, as they were given. */
 export function givenOptions(first: unknown, second: unknown): RequestOptions | undefined {
+  if (isBody(second))
+    return { optionError: invalid('a body goes into the options, as body, json or form') } as RequestOptions;
   if (second && typeof second === 'object') return isOptions(first) ? { ...first, ...second } : second;
   return isOptions(first) ? first : undefined;
 }
 
 function isOptions(value: unknown): value is RequestOptions {
-  return Boolean(value) && typeof value === 'object' && !('searchParams' in (value as object));
+  return Boolean(value) && typeof value === 'object' && !('searchParams' in value! && 'href' in value);
+}
+
+function isBody(value: unknown): boolean {
+  return Boolean(value) && (typeof value === 'string' || Array.isArray(value) || holdsBytes(value));
 }
 
 export function givenCallback(first: unknown, second: unknown, third: unknown): Callback | undefined {
@@ -46,6 +55,7 @@ export function parseOptions(uri: string | undefined, given: RequestOptions | un
 }
 
 function uriFromParts(parts: ParsedOptions): string {
+  if (parts.url && !parts.path && !parts.host && !parts.hostname && !parts.port) return String(parts.url);
   const path = parts.path ?? (parts.pathname ?? '') + (parts.search ?? '');
   if (!parts.host && !parts.hostname && !parts.port && !parts.socketPath) return path;
   // The slash keeps a path from being read as a part of the host.
@@ -72,6 +82,7 @@ export function readyToSend(options: Checked): ParsedOptions {
     options.query = undefined;
     locate(options);
   }
+  if (!isUserAgent) warnOfForeignOptions(options);
   const { timeout } = options;
   if (options.maxBytes === null) options.maxBytes = undefined;
   checkLimit(options.maxBytes);

@@ -80,7 +80,12 @@ export function locate(options: ParsedOptions): ParsedOptions {
 }
 
 function joinUrl(base: string, rest: string): string {
-  return /^($|[?#])/.test(rest) ? base + rest : `${base.replace(/\/$/, '')}/${rest.replace(/^\//, '')}`;
+  const [, folder = '', ownQuery] = /^([^?#]*)\??([^#]*)/.exec(base)!;
+  const [, path = '', query] = /^([^?#]*)\??([^#]*)/.exec(rest)!;
+  const search = [ownQuery, query].filter(Boolean).join('&');
+  return (
+    (path ? `${folder.replace(/\/$/, '')}/${path.replace(/^\//, '')}` : folder) + (search && `?${search}`)
+  );
 }
 
 export function withQuery(uri: string, query: string): string {

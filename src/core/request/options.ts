@@ -15,7 +15,10 @@ export interface Timeouts {
 type FieldValue = string | number | boolean | bigint | null | undefined;
 
 /** A query or a form. An array repeats its key, `null` is empty, and `undefined` is left out. */
-export type Fields = string | URLSearchParams | Record<string, FieldValue | readonly FieldValue[]>;
+export type Fields = string | URLSearchParams | Record<string, FieldValue | readonly FieldValue[]> | object;
+
+/** Lets each option be `undefined` under `exactOptionalPropertyTypes`. */
+export type OrUndefined<Options> = { [Name in keyof Options]: Options[Name] | undefined };
 
 export type BodySource =
   | string
@@ -50,6 +53,10 @@ export interface Payload {
 
 export interface RequestOptions extends Omit<TransportOptions, 'headers'> {
   uri?: string | URL;
+  /** Stands in for a missing `uri`. */
+  url?: string | URL;
+  /** Show what happens, as `curl -v` does: on standard error or the console, or through a function of one line. */
+  trace?: boolean | ((line: string) => void);
   /** Put before a URL that has no scheme, with one slash between them. */
   baseUrl?: string | URL;
   /** Added to the URL's own query, which is sent as it was given. */
@@ -65,7 +72,7 @@ export interface RequestOptions extends Omit<TransportOptions, 'headers'> {
   body?: BodySource | (() => BodySource | Promise<BodySource>) | boolean | null;
   /** Sent as `application/json`. */
   json?: unknown;
-  /** Sent as `application/x-www-form-urlencoded`. */
+  /** Sent as `application/x-www-form-urlencoded`, or as multipart if it is a FormData. */
   form?: Fields;
   /** Where `body`, `json` or `form` is kept. `null` sends no body, not even a written one. */
   payload?: Payload | null;

@@ -50,18 +50,20 @@ export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<Ga
   });
 }
 
-export async function collectBytes(stream: CallStream): Promise<Uint8Array> {
+export async function collectBytes(stream: CallStream): Promise<Uint8Array<ArrayBuffer>> {
   return (await collectBody(stream)).copy();
+}
+
+export function checkUnread(stream: CallStream): void {
+  const wasRead =
+    stream.readableEnded || stream.readableDidRead || (stream.res?.readableDidRead && !stream.readableLength);
+  if (wasRead && !stream.errored)
+    throw nameRequest(invalid('the body has already been read'), stream.reqopts);
 }
 
 function collectBody(stream: CallStream): Promise<Gatherer> {
   const { res, reqopts, call } = stream;
-  if (
-    !stream.errored &&
-    (stream.readableEnded || stream.readableDidRead || (res?.readableDidRead && !stream.readableLength))
-  ) {
-    return Promise.reject(nameRequest(invalid('the body has already been read'), reqopts));
-  }
+  checkUnread(stream);
   endUntouchedUpload(stream);
   const limit = reqopts.maxBytes ?? MAX_COLLECTED_BYTES;
   const collected = collect(stream, limit);
@@ -118,7 +120,7 @@ export async function parseJson<Output>(
   const text = textOf(bytes, response, options, asData(options));
   let value: unknown;
   try {
-    value = JSON.parse(text);
+    if (text || (response.statusCode !== 204 && response.statusCode !== 205)) value = JSON.parse(text);
   } catch (cause) {
     const { statusCode, headers } = response;
     const found = `status ${statusCode}, ${headers['content-type'] ?? 'no content type'}, ${JSON.stringify(text.slice(0, 80))}`;

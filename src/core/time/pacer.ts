@@ -19,7 +19,9 @@ interface Waiter {
 /** A timer that fires this late does not slow the rate. */
 const TIMER_SLACK = 2;
 
-export function checkPace({ concurrency = 1, perSecond = 1 }: Pace): void {
+export function checkPace(pace: Pace): void {
+  const { concurrency = 1, perSecond = 1 } = pace;
+  if (typeof pace !== 'object') throw invalid('throttle takes { concurrency, perSecond }');
   if (!(concurrency >= 1 && perSecond > 0))
     throw invalid('concurrency must be at least 1, and perSecond above 0');
 }

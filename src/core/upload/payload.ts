@@ -1,6 +1,6 @@
 import { Buffer, describeStream } from '../../platform/index.js';
 import { iterate, type EventStream } from '../../platform/iterate.js';
-import { chunksOf, isEventStream, toBytes } from '../chunks.js';
+import { chunksOf, holdsBytes, isEventStream, kindOf, toBytes } from '../chunks.js';
 import { ignore, invalid } from '../errors.js';
 import type { BodySource, Fields, ParsedOptions, Payload } from '../request/options.js';
 import { encodeMultipart } from './multipart.js';
@@ -20,7 +20,8 @@ export function takePayload(options: ParsedOptions): void {
       typeof body === 'function' ? renewing(body, maxReplayBytes) : toPayload(body, maxReplayBytes);
   } else if (form !== undefined) {
     options.form = undefined;
-    options.payload = formPayload(form);
+    const isMultipart = kindOf(form) === 'FormData' || isEventStream(form);
+    options.payload = isMultipart ? toPayload(form as FormData, maxReplayBytes) : formPayload(form);
   } else {
     options.json = undefined;
     options.payload = inMemory(Buffer.from(stringify(json)), 'application/json');
@@ -30,7 +31,8 @@ export function takePayload(options: ParsedOptions): void {
 function stringify(json: unknown): string {
   let cause;
   try {
-    const text = JSON.stringify(json) as string | undefined;
+    const isLost = holdsBytes(json) && !(json as { toJSON?: unknown }).toJSON;
+    const text = !isLost && (JSON.stringify(json) as string | undefined);
     if (text) return text;
   } catch (error) {
     cause = error;
@@ -40,9 +42,12 @@ function stringify(json: unknown): string {
 
 export function encodeFields(fields: Fields): string {
   if (typeof fields === 'string') return fields.replace(/^\?/, '').replaceAll('#', '%23');
-  if (fields instanceof URLSearchParams) return String(fields);
+  const isPairs = Symbol.iterator in Object(fields);
+  const entries = isPairs ? [...(fields as Iterable<[string, unknown]>)] : Object.entries(fields);
+  if (isPairs ? !entries.every(Array.isArray) : typeof fields !== 'object' || holdsBytes(fields))
+    throw invalid('query and form take a string, an object or pairs');
   const encoded = new URLSearchParams();
-  for (const [name, values] of Object.entries(fields)) {
+  for (const [name, values] of entries) {
     for (const value of [values].flat()) {
       if (value === Object(value))
         throw invalid(`the field ${name} is an object, which a query or form cannot hold`);
@@ -105,8 +110,7 @@ function renewing(make: () => BodySource | Promise<BodySource>, limit: number | 
 
 function toPayload(source: BodySource, limit: number | undefined): Payload {
   if (typeof source === 'string' || ArrayBuffer.isView(source)) return inMemory(toBytes(source));
-  // The tag, unlike instanceof, also knows objects from another frame or sandbox.
-  const kind = (source as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+  const kind = kindOf(source);
   if (kind === 'ArrayBuffer') return inMemory(Buffer.from(source as ArrayBuffer));
   if (kind === 'URLSearchParams') return formPayload(String(source));
   if (kind === 'Blob' || kind === 'File') return fromBlobs([source as Blob], (source as Blob).type);

@@ -52,7 +52,8 @@ export class Asker {
   owns({ credentials, format, privateTo = this.customHeaders }: StoredHead): boolean {
     return (
       privateTo === this.customHeaders &&
-      (credentials === this.credentials || (!format && credentials === this.#narrowDigest))
+      (credentials === this.credentials ||
+        (!format && !('addressGuarded' in this.#options) && credentials === this.#narrowDigest))
     );
   }
 

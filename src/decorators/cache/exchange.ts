@@ -105,13 +105,15 @@ export class Exchange {
       await this.#find();
       const stored = skipsStore ? undefined : this.#matching[0];
       const served = stored && (await this.#serveIfUsable(stored, inBackground));
-      if (served) return served;
+      if (served) return (this.#note('served from the store'), served);
       if (this.#directives.has('only-if-cached')) return createResponse({ statusCode: 504 });
 
       const landed = joins && passage.follow(storeKey, key);
+      if (landed) this.#note('waiting for another request for the same response');
       if (landed) joins = (await this.#waitFor(landed, context.signal)) === 'abandoned';
       else if (!joins || !passage.missedSave || looks > 1) {
         if (joins) passage.lead(storeKey, key);
+        this.#note(stored ? 'stored, but the server has to be asked' : 'nothing stored answers this request');
         return stored && !this.#asked.range ? this.#revalidate(stored, send) : this.#fetch(send);
       }
     }
@@ -225,6 +227,7 @@ export class Exchange {
     const respond = (chunks: AsyncIterable<Uint8Array>): HyperquextResponse =>
       this.#respond(head, body, chunks, notModified.headers['set-cookie']);
     const chunks = slice(body, 0, Infinity);
+    this.#note('served from the store, which the server has confirmed');
     if (!this.#wasAsked(notModified)) return respond(chunks);
 
     const allowed =
@@ -244,7 +247,12 @@ export class Exchange {
     const wasQualified = this.#hasCondition || Boolean(this.#asked.range);
     const isTheAnswer =
       !NOT_THE_ANSWER.includes(statusCode) && (!wasQualified || statusCode === 200 || isGone);
-    if (!isTheAnswer || !this.#wasAsked(response)) return response;
+    if (!isTheAnswer || !this.#wasAsked(response)) {
+      this.#note(
+        `not stored, since ${isTheAnswer ? 'the request was changed further in' : 'it answers a range or a condition'}`,
+      );
+      return response;
+    }
 
     const head = this.#headOf(response, storableHeaders(response), response, startedAt);
     const byRules = this.#freshness(head).isStorable(Boolean(isExpired));
@@ -254,6 +262,11 @@ export class Exchange {
     // The old one goes at once, since the new one may never be read to its end.
     if (!isPassing && (!unwanted || isGone))
       for (const stored of this.#matching) await this.#store.remove(this.#url, stored);
+    this.#note(
+      keeps
+        ? 'storing it'
+        : `not stored, by the rules for ${statusCode} with Cache-Control: ${head.headers['cache-control'] ?? 'none'}`,
+    );
     if (!keeps) return response;
 
     const { complete } = response;
@@ -289,6 +302,10 @@ export class Exchange {
       /[^\t -~\x80-\xff]/.test(String(value)),
     );
     return !startsSession && !hasControlBytes && this.#freshness(head).isAllowed(this.#isAuthorised);
+  }
+
+  #note(decision: string): void {
+    this.#context?.emit('decision', `cache: ${decision}`);
   }
 
   #wasAsked(response: HyperquextResponse): boolean {

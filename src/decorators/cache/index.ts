@@ -5,13 +5,14 @@ import {
   type Decorator,
   type Hyperquext,
   type HyperquextResponse,
+  type InterceptContext,
   type ParsedOptions,
   type RequestFunction,
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { isUserAgent } from '../../platform/index.js';
 import { Asker } from './asker.js';
-import { Exchange, type InBackground } from './exchange.js';
+import { Exchange, type InBackground, type Send } from './exchange.js';
 import { GuardedStore } from './guarded-store.js';
 import type { CacheOptions, CacheRules } from './options.js';
 import { storeFinder } from './stores.js';
@@ -63,11 +64,20 @@ function caching<Extra>(
               context,
               inBackground,
             )
-          : next(options).then((response) =>
-              Object.assign(response, { fromCache: response.fromCache ?? false }),
-            ),
+          : bypass(options, next, context),
       );
   })(inner);
+}
+
+async function bypass(
+  options: ParsedOptions,
+  next: Send,
+  context: InterceptContext,
+): Promise<HyperquextResponse> {
+  context.emit('decision', 'cache: not used, since it cannot see how the request is sent');
+  const response = await next(options);
+  response.fromCache ??= false;
+  return response;
 }
 
 /** An http-basic cache object may bring rules of its own. */

@@ -12,6 +12,7 @@ export interface FollowRedirectsOptions extends RedirectOptions {
 export const followRedirects = /* @__PURE__ */ intercept<FollowRedirectsOptions>((options, next, context) => {
   const off = options.followRedirects === false;
   // A browser would follow it behind our back.
-  if (isUserAgent && (off || options.maxRedirects === 0)) options = { ...options, redirect: 'manual' };
+  if (isUserAgent && (off || options.maxRedirects === 0))
+    options = { ...options, redirect: options.redirect === 'error' ? 'error' : 'manual' };
   return off ? next(options) : followMarked(options, next, context, markHttpRedirect);
 });

@@ -9,6 +9,7 @@ import {
   type Redirect,
 } from '../../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../../platform/error.js';
+import { isUserAgent } from '../../platform/index.js';
 import { redirected, type RedirectOptions } from './next-hop.js';
 
 /** `$redirector` tells the loops further in that one further out does the following and the counting. */
@@ -34,7 +35,7 @@ export async function followMarked(
     );
     const request = (response.request ??= { ...options });
     if (request.redirects) redirects.push(...request.redirects);
-    const redirect = response.$redirect;
+    const redirect = first.redirect === 'manual' && !isUserAgent ? undefined : response.$redirect;
     if (!redirect) {
       // A copy, since adding a key to an object made by spreading is slow in Node 20.
       response.request = Object.assign({}, request, { redirects, $redirector: undefined });
@@ -42,6 +43,8 @@ export async function followMarked(
     }
 
     try {
+      if (first.redirect === 'error')
+        throw new HyperquextError('EREDIRECT', "the server redirected, and redirect is 'error'");
       if (redirects.length >= limit) {
         const error = new HyperquextError(
           'ETOOMANYREDIRECTS',

@@ -9,6 +9,7 @@ import {
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
+import { wasNeverSent } from './never-sent.js';
 import { resumable } from './resume.js';
 import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry-after.js';
 
@@ -23,11 +24,11 @@ type Decide<Answer> = (
 
 export interface RetryOptions extends RetryAfterOptions {
   /**
-   * A function decides in place of the rules, for any method. It is asked about every error and
+   * A number is `maxRetries`. A function decides in place of the rules, for any method. It is asked about every error and
    * every response. Default: true.
    * @example (error, response) => Boolean(error) || response?.statusCode === 409
    */
-  retry?: boolean | Decide<boolean>;
+  retry?: boolean | number | Decide<boolean>;
   /** Default: 2. */
   maxRetries?: number;
   /** Milliseconds between attempts. Default: about 200, doubling up to 10 000. */
@@ -94,7 +95,8 @@ class Attempts {
   /** How long to wait before the next attempt. Undefined if there is to be none. */
   #delayAfter(error: Failure | null, response?: HyperquextResponse): number | undefined {
     const options = this.#options;
-    const { retry: decide, retryDelay, maxRetries = 2, maxRetryAfter = DEFAULT_MAX_RETRY_AFTER } = options;
+    const { retry: decide, retryDelay, maxRetryAfter = DEFAULT_MAX_RETRY_AFTER } = options;
+    const maxRetries = typeof decide === 'number' ? decide : (options.maxRetries ?? 2);
     if (!maxRetries || this.#failedInARow >= maxRetries || (error && this.#context.signal.aborted))
       return undefined;
     const wanted =
@@ -120,18 +122,6 @@ class Attempts {
 function isWorthRetrying({ method }: Options, error: Failure | null, response?: HyperquextResponse): boolean {
   if (response) return PASSING_STATUSES.includes(response.statusCode) && isIdempotent(method);
   if (!error || !isNetworkFailure(error)) return false;
+  // Without a connection nothing was sent, so any method is safe.
   return isIdempotent(method) || wasNeverSent(error);
-}
-
-/** Without a connection nothing was sent, so any method is safe. A redirect shows that one hop was. */
-function wasNeverSent(
-  error: Failure & { syscall?: string; errors?: Failure[]; redirects?: unknown },
-): boolean {
-  if (error.redirects) return false;
-  if (error.errors?.length) return error.errors.every(wasNeverSent);
-  return (
-    error.phase === 'connect' ||
-    error.syscall === 'connect' ||
-    /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN)$/.test(error.code!)
-  );
 }

@@ -8,7 +8,7 @@ import {
 } from '../../core/toolkit.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
 import { onceOver, type Ending } from '../../platform/iterate.js';
-import { parseHttpDate } from '../http-date.js';
+import { codingOf, spanOf, strongValidator } from './ranges.js';
 
 /** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
 export type AskForRest = (
@@ -16,13 +16,6 @@ export type AskForRest = (
   options: ParsedOptions,
   offset: number,
 ) => Promise<HyperquextResponse>;
-
-/** Byte positions in the whole resource. */
-interface Span {
-  first: number;
-  last: number | undefined;
-  total: number | undefined;
-}
 
 /** The response, with a body that goes on by Range if it breaks and the server allows that. */
 export function resumable(
@@ -102,34 +95,6 @@ function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void)
       resolve(outcome);
     });
   });
-}
-
-function spanOf({ statusCode, headers }: HyperquextResponse): Span | undefined {
-  if (statusCode === 200) {
-    const total = contentLength(headers);
-    return { first: 0, last: total === undefined ? undefined : total - 1, total };
-  }
-  const match =
-    statusCode === 206 && /^bytes (\d+)-(\d+)\/(?:(\d+)|\*)$/i.exec(headers['content-range'] ?? '');
-  return match
-    ? { first: Number(match[1]), last: Number(match[2]), total: match[3] ? Number(match[3]) : undefined }
-    : undefined;
-}
-
-/** What If-Range may carry, by RFC 9110, 13.1.5. */
-function strongValidator(response: HyperquextResponse): string | undefined {
-  const { etag, date, 'last-modified': modified } = response.headers;
-  // A browser has decoded the body, so a count of its bytes is no place in the resource.
-  if (codingOf(response) !== response.headers['content-encoding']) return undefined;
-  if (etag) return etag.startsWith('"') ? etag : undefined;
-  return parseHttpDate(date) - parseHttpDate(modified) >= 1000 ? modified : undefined;
-}
-
-function codingOf({ rawHeaders, headers }: HyperquextResponse): string | undefined {
-  const at = rawHeaders.findIndex(
-    (name, index) => index % 2 === 0 && name.toLowerCase() === 'content-encoding',
-  );
-  return headers['content-encoding'] ?? (at < 0 ? undefined : rawHeaders[at + 1]);
 }
 
 /** Whether `answer` is provably the same bytes as `first`, from `position` on. */

@@ -1,8 +1,7 @@
-import { invalid } from '../../core/toolkit.js';
 import { reachOf, withReach } from '../../platform/reach.js';
 import type { Basequest } from '../../platform/types.js';
 import { sendThroughProxy, withoutStrayProxyLogin } from './node.js';
-import type { ProxyOptions } from './options.js';
+import { parseProxy, type ProxyOptions } from './options.js';
 
 function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequest<Extra & ProxyOptions> {
   return withReach((options, onResponse) => {
@@ -12,15 +11,8 @@ function throughProxy<Extra>(request: Basequest<Extra>, secure: boolean): Basequ
       return request(withoutStrayProxyLogin(direct), onResponse);
     }
     const hop = { ...options, proxy: undefined };
-    return sendThroughProxy(request as Basequest, parseProxy(String(options.proxy)), hop, onResponse);
+    return sendThroughProxy(request as Basequest, parseProxy(options.proxy), hop, onResponse);
   }, reachOf(request));
-}
-
-function parseProxy(address: string): URL {
-  const url = address.includes('://') ? address : `http://${address}`;
-  // The parser's own error would quote the password.
-  if (!URL.canParse(url)) throw invalid('proxy is not a valid URL');
-  return new URL(url);
 }
 
 /** Sends requests for http URLs through `proxy`. */

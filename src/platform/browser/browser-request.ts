@@ -6,7 +6,7 @@ import type { IncomingMessage, TransportOptions } from '../types.js';
 
 // Sending the request without one of these could send it to the wrong place or as the wrong party.
 const UNSAFE_TO_IGNORE =
-  /^(proxy|ca|cert|key|pfx|crl|secureContext|checkServerIdentity|socketPath|localAddress|lookup|createConnection|pathAsIs)$/;
+  /^(proxy|ca|cert|key|pfx|crl|secureContext|checkServerIdentity|socketPath|localAddress|lookup|createConnection|pathAsIs|allowAddress)$/;
 
 // The browser frames the message itself.
 const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive|accept-encoding|expect)$/;
@@ -76,7 +76,7 @@ export abstract class BrowserRequest extends BaseRequest {
     raw: string[],
     read: () => void,
   ): void {
-    if (this.options.redirect === 'manual' && (head.redirected || !head.status)) {
+    if ((this.options.redirect ?? 'follow') !== 'follow' && (head.redirected || !head.status)) {
       return void this.destroy(unsupported('stopping at a redirect'));
     }
     const message = new Message(head.status, head.statusText, raw, { read, destroy: () => this.destroy() });

@@ -41,7 +41,7 @@ export class FetchRequest extends BrowserRequest {
   }
 
   protected async send(headers: [string, string][], body: Blob | ReadableStream | null): Promise<void> {
-    const { credentials, withCredentials, redirect } = this.options;
+    const { credentials, withCredentials, redirect, fetchInit } = this.options;
     const response = await fetch(this.url, {
       method: this.method,
       headers,
@@ -50,6 +50,7 @@ export class FetchRequest extends BrowserRequest {
       credentials: credentials ?? (withCredentials ? 'include' : undefined),
       signal: this.#controller.signal,
       duplex: 'half',
+      ...fetchInit,
     } as RequestInit);
     if (this.destroyed) return;
     if (body instanceof Blob) this.emit('uploadProgress', { transferred: body.size, total: body.size });
@@ -77,9 +78,18 @@ function reportedByFetch(): void {}
 
 /** A browser that cannot stream an upload would send the text "[object ReadableStream]". */
 function canStreamUploads(): boolean {
-  const init = { method: 'POST', body: new ReadableStream(), duplex: 'half' };
+  // Only a page's fetch fails to stream, and one that does not ask for `duplex` is sure to.
+  let asked = !globalThis.location;
+  const init = {
+    method: 'POST',
+    body: new ReadableStream(),
+    get duplex() {
+      asked = true;
+      return 'half';
+    },
+  };
   try {
-    return !new Request('http://localhost', init).headers.has('content-type');
+    return !new Request('http://localhost', init).headers.has('content-type') && asked;
   } catch {
     return false;
   }

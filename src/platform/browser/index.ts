@@ -1,4 +1,5 @@
 import type { Decoder, Implements } from '../interface.js';
+import { onceEach } from '../once-each.js';
 import type { Basequest } from '../types.js';
 import { FetchRequest } from './fetch-request.js';
 import { XhrRequest } from './xhr-request.js';
@@ -28,7 +29,13 @@ export function prepareHead(): void {}
 
 export function describeStream(): undefined {}
 
-export function warnOnce(): void {}
+export const warnOnce = /* @__PURE__ */ onceEach((message) => console.warn(`hyperquext: ${message}`));
+
+export const debugRequested = false;
+
+export function debugLine(line: string): void {
+  console.debug(line);
+}
 
 export function afterReading(task: () => void): void {
   queueMicrotask(task);

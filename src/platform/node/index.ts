@@ -5,7 +5,7 @@ export type Checked = Implements<typeof import('./index.js')>;
 export { afterReading } from './batch.js';
 export { hasSentBytes, watchConnection } from './connection.js';
 export { describeStream, expectLongUpload, prepareHead } from './upload.js';
-export { warnOnce } from './warn.js';
+export { debugLine, debugRequested, warnOnce } from './warn.js';
 export { request } from './request.js';
 export { createDecoder } from './text-decoder.js';
 

@@ -1,5 +1,6 @@
 import http from 'node:http';
 import type { Socket } from 'node:net';
+import { unsupported } from '../error.js';
 import type { Basequest, ClientRequest, TransportOptions } from '../types.js';
 import { idleSockets, isSharedAgent, poolKey, sharedAgent } from './agents.js';
 import type { Dialling } from './dial.js';
@@ -28,6 +29,7 @@ export const request: Basequest = (options, onResponse) => {
   const agent = (forNode.agent = chooseAgent(options, secure));
   if (forNode.proxy && !isSubclassed(givenAgent(options)))
     warnOnce('a request with the proxy option went direct: use both proxyquest and tunnelquest');
+  if (forNode.allowAddress) throw unsupported('allowAddress without its decorator');
   const dialling: Dialling = {};
   if (secure && !isSharedAgent(agent) && options.hostname?.endsWith('.') && !hasHeader(options, 'host'))
     forNode.servername ??= options.hostname.slice(0, -1);

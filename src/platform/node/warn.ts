@@ -1,7 +1,10 @@
-const given = new Set<string>();
+import { onceEach } from '../once-each.js';
 
-export function warnOnce(message: string): void {
-  if (given.has(message)) return;
-  given.add(message);
-  process.emitWarning(message, 'HyperquextWarning');
+export const warnOnce = onceEach((message) => process.emitWarning(message, 'HyperquextWarning'));
+
+/** As `util.debuglog` reads it, without loading that. */
+export const debugRequested: boolean = /(^|,)(\*|hyperquext\*?)(,|$)/i.test(process.env.NODE_DEBUG ?? '');
+
+export function debugLine(line: string): void {
+  process.stderr.write(`${line}\n`);
 }

@@ -3,6 +3,7 @@ import type { Decorator, HyperquextResponse, RequestProxy } from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { cache, retry } from 'hyperquext/decorators';
 import { proxyquest, request } from 'hyperquext/decorquest';
+import { createFetch } from 'hyperquext/fetch';
 import { each, lines, paginate, sse } from 'hyperquext/streams';
 
 const url = 'http://localhost/';
@@ -44,4 +45,32 @@ export async function use(): Promise<unknown[]> {
   const error: unknown = await req.bytes().catch((thrown: unknown) => thrown);
   const known: HyperquextError | undefined = error instanceof HyperquextError ? error : undefined;
   return [cookies, type, known?.code];
+}
+
+interface Search {
+  page: number;
+}
+
+class OwnError extends HyperquextError {
+  own = true;
+}
+
+export async function everyday(baseUrl: string | undefined, query: Search, error: unknown): Promise<unknown> {
+  const client = createClient({ baseUrl }).use(
+    devcorators.intercept((options, next) => next({ ...options, maxRetries: 5 })),
+    { inside: 'httpErrors' },
+  );
+  const ours: typeof fetch = createFetch(client);
+  if (error instanceof OwnError) return error.own;
+  if (error instanceof HyperquextError) {
+    if (error.code === 'EHTTPSTATUS') return error.statusCode.toFixed();
+    if (error.code === 'ESCHEMA') return error.issues[0]?.message;
+    // @ts-expect-error There is no such code.
+    return error.code === 'EHTTPSTATE';
+  }
+  return [
+    ours,
+    new OwnError('MINE', ''),
+    new Blob([await client(url, { query, retry: 2, maxRetries: undefined }).bytes()]),
+  ];
 }

@@ -13,11 +13,6 @@ export function damaged(): HyperquextError {
   return new HyperquextError('ECACHE', 'a cache file is damaged');
 }
 
-/** Other processes add and remove files at any moment. */
-export function unlessMissing(error: NodeJS.ErrnoException): undefined {
-  if (error.code !== 'ENOENT') throw error;
-}
-
 export async function withFile<Result>(
   path: string,
   flags: string | number,

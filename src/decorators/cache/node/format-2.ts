@@ -3,8 +3,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import { open, type FileHandle } from 'node:fs/promises';
 import { HyperquextError } from '../../../platform/error.js';
 import { Gatherer } from '../../../platform/gatherer.js';
+import { unlessMissing } from '../../../platform/node/files.js';
 import type { StoredHead, StoredResponse } from '../store.js';
-import { BLOCK_SIZE, CHECKSUM_SIZE, damaged, readAt, unlessMissing, withFile } from './entry-file.js';
+import { BLOCK_SIZE, CHECKSUM_SIZE, damaged, readAt, withFile } from './entry-file.js';
 
 export const MAGIC = 'hyperquext-cache 2\n';
 

@@ -3,8 +3,9 @@ import { constants } from 'node:fs';
 import { lstat, opendir, readdir, rm, rmdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { ignore } from '../../../core/toolkit.js';
+import { isRunning, unlessMissing } from '../../../platform/node/files.js';
 import { INVALIDATION_MEMORY } from '../store.js';
-import { unlessMissing, withFile } from './entry-file.js';
+import { withFile } from './entry-file.js';
 
 /** File systems hand out space in pages. */
 const PAGE = 4096;
@@ -31,6 +32,9 @@ export async function removeEntry(file: string): Promise<void> {
   await rmdir(path.dirname(file)).catch(ignore);
 }
 
+/** By folder, since many clients of one process may use it. */
+const trimming = new Map<string, Promise<void>>();
+
 export class Housekeeper {
   readonly #root: string;
   readonly #capacity: number;
@@ -39,7 +43,7 @@ export class Housekeeper {
   readonly #ledger: string;
   #measured: number | undefined;
   #written = 0;
-  #trimming: Promise<void> | undefined;
+
   #failure: unknown;
 
   constructor(root: string, capacity: number) {
@@ -52,7 +56,7 @@ export class Housekeeper {
   /** False while writing outruns the trimming. */
   get hasRoom(): boolean {
     return (
-      !this.#trimming ||
+      !trimming.has(this.#root) ||
       (this.#measured ?? this.#capacity - this.#step) + this.#written < this.#capacity + this.#step
     );
   }
@@ -65,16 +69,25 @@ export class Housekeeper {
       byAllProcesses === undefined
         ? this.#measured === undefined || this.#written > this.#step
         : byAllProcesses > this.#step;
-    if (isDue && !this.#trimming) {
+    if (isDue) {
       const isSmall = await this.#isSmall();
-      this.#trimming ??= this.#trim()
-        .catch((error: unknown) => void (this.#failure = error))
-        .finally(() => (this.#trimming = undefined));
-      if (isSmall) await this.#trimming;
+      const running = trimming.get(this.#root) ?? this.#startTrimming();
+      if (isSmall) await running;
     }
     const failure = this.#failure;
     this.#failure = undefined;
     if (failure) throw failure as Error;
+  }
+
+  #startTrimming(): Promise<void> {
+    const work = async (): Promise<void> => {
+      while ((await this.#trim()) > this.#step);
+    };
+    const running = work()
+      .catch((error: unknown) => void (this.#failure = error))
+      .finally(() => trimming.delete(this.#root));
+    trimming.set(this.#root, running);
+    return running;
   }
 
   /** A large store has a file that grows by a byte for each page written, so that a new process need not measure it. */
@@ -92,7 +105,9 @@ export class Housekeeper {
     return (await namesIn(path.join(this.#root, 'gone'), DIGEST)).length <= SMALL;
   }
 
-  async #trim(): Promise<void> {
+  /** Resolves to how much was written meanwhile. */
+  async #trim(): Promise<number> {
+    const listedBefore = await this.#addToLedger(0);
     const writtenBefore = this.#written;
     await this.#sweep('tmp', DRAFT, (name, age) => !isRunning(parseInt(name)) || age > ABANDONED_AFTER);
     await this.#sweep('gone', DIGEST, (_name, age) => age > INVALIDATION_MEMORY);
@@ -113,10 +128,13 @@ export class Housekeeper {
     }
     this.#measured = used;
     this.#written -= writtenBefore;
-    const pagesSince = Buffer.alloc(Math.round(this.#written / PAGE));
-    await (files.length > SMALL
-      ? writeFile(this.#ledger, pagesSince, { mode: 0o600 })
-      : rm(this.#ledger, { force: true }));
+    // Another process may have started the ledger afresh.
+    const listed = (await this.#addToLedger(0)) ?? 0;
+    const since = Math.max(this.#written, listed - (listed < listedBefore! ? 0 : (listedBefore ?? 0)));
+    if (files.length > SMALL)
+      await writeFile(this.#ledger, Buffer.alloc(Math.round(since / PAGE)), { mode: 0o600 });
+    else await rm(this.#ledger, { force: true });
+    return since;
   }
 
   async #sweep(folder: string, ours: RegExp, isOver: (name: string, age: number) => boolean): Promise<void> {
@@ -125,13 +143,5 @@ export class Housekeeper {
       const stats = await lstat(file).catch(unlessMissing);
       if (stats && isOver(name, Date.now() - stats.mtimeMs)) await rm(file, { force: true });
     }
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
 }

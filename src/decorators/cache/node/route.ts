@@ -19,7 +19,10 @@ const TUNING = /^(noDelay|highWaterMark|keepAliveInitialDelay|autoSelectFamily\w
 
 /** Empty for the usual route, and undefined for one that cannot be seen into. */
 export function routeOf(options: ParsedOptions & ProxyOptions, reach: Reach): string | undefined {
-  const hop = options as TransportOptions & ProxyOptions;
+  const { standsFor } = (options.lookup ?? {}) as { standsFor?: unknown };
+  const hop = (
+    standsFor === undefined ? options : { ...options, lookup: standsFor ?? undefined }
+  ) as TransportOptions & ProxyOptions;
   const agent = givenAgent(hop);
   if (options.createConnection || (agent && !isPlain(agent))) return undefined;
   const settings = (agent as { options?: TransportOptions & { proxyEnv?: object } } | undefined)?.options;

@@ -1,7 +1,8 @@
+import type { ParsedOptions } from '../../../core/toolkit.js';
 import { warnOnce } from '../../../platform/index.js';
 import { givenAgent } from '../../../platform/node/request.js';
 import type { Basequest, TransportOptions } from '../../../platform/types.js';
-import type { ProxyOptions } from '../options.js';
+import { parseProxy, type ProxyOptions } from '../options.js';
 import { isProxyAgent } from './login.js';
 
 type Variables = Record<'http:' | 'https:' | 'exceptions', string | undefined>;
@@ -84,4 +85,10 @@ function bitsOf(address: string): string {
     .split('::')
     .map((half) => binary(half.split(':').filter(Boolean), 16, 16));
   return before.padEnd(128 - after.length, '0') + after;
+}
+
+/** The proxy that a hop of a client goes through. */
+export function proxyOf(options: ParsedOptions & ProxyOptions): URL | undefined {
+  const proxy = options.proxy || proxyFromEnvironment(options as TransportOptions);
+  return proxy ? parseProxy(proxy) : undefined;
 }

@@ -1,4 +1,5 @@
 import { getHeader, withHeaders } from '../../../core/toolkit.js';
+import { hasLeftOrigin } from '../../../decorators/redirects/origin.js';
 import { HyperquextError } from '../../../platform/error.js';
 import { givenAgent } from '../../../platform/node/request.js';
 import type { TransportOptions } from '../../../platform/types.js';
@@ -25,11 +26,9 @@ export function isProxyAgent(agent: unknown): boolean {
 }
 
 /** Refuses a proxy that nothing has applied, since going around it would show the caller's address. */
-export function asDirectHop(
-  options: TransportOptions & ProxyOptions & { leftFirstOrigin?: boolean },
-): TransportOptions {
+export function asDirectHop(options: TransportOptions & ProxyOptions): TransportOptions {
   if (options.proxy && !isProxyAgent(givenAgent(options))) {
     throw new HyperquextError('EUNSUPPORTED', 'proxy needs createClient, or proxyquest and tunnelquest');
   }
-  return options.leftFirstOrigin ? withoutStrayProxyLogin(options) : options;
+  return hasLeftOrigin(options) ? withoutStrayProxyLogin(options) : options;
 }

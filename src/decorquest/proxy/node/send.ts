@@ -1,3 +1,4 @@
+import type { HyperquextResponse } from '../../../core/toolkit.js';
 import { basicCredentials, originOf } from '../../../platform/base-request.js';
 import { HyperquextError } from '../../../platform/error.js';
 import { sharedAgent } from '../../../platform/node/agents.js';
@@ -37,6 +38,10 @@ export function sendThroughProxy(
   const request = tunnelled
     ? sendInTunnel(send, tunnelThrough({ proxy, authorization }), hop)
     : sendToProxy(send, { proxy, authorization }, hop);
+  request.prependOnceListener(
+    'response',
+    (response: HyperquextResponse) => (response.proxy = `${proxy.protocol}//${proxy.host}`),
+  );
   if (onResponse) request.once('response', onResponse);
   return request;
 }

@@ -23,6 +23,7 @@ type HopOptions = ConnectionOptions & {
 };
 
 const ONLY_FOR_NODE = [
+  'allowAddress',
   'createConnection',
   'insecureHTTPParser',
   'joinDuplicateHeaders',

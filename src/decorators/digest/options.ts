@@ -1,0 +1,4 @@
+export interface DigestOptions {
+  /** Answer Digest challenges with `auth`, which is then never sent as Basic. Node only. */
+  digest?: boolean;
+}

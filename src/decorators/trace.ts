@@ -1,0 +1,81 @@
+// What `curl -v` shows, from the events of a call.
+import { extensionPoints, type CallStream, type HyperquextResponse, type Retry } from '../core/toolkit.js';
+import type { HyperquextError } from '../platform/error.js';
+import { debugLine, debugRequested, nextTick } from '../platform/index.js';
+import type { ClientRequest } from '../platform/types.js';
+
+const SECRET_HEADER = /auth|cookie|key|password|secret|session|token|signature|credential|jwt/i;
+
+/** With plugins, several streams tell of one thing. */
+const told = new WeakSet<object>();
+let calls = 0;
+
+export function supportTracing(): void {
+  extensionPoints.callStarted = (stream) => {
+    const { trace = debugRequested } = stream.reqopts;
+    if (trace) traceCall(stream, typeof trace === 'function' ? trace : debugLine);
+  };
+}
+
+/** Hides the credentials, query values and fragment of each URL in the text. */
+function withoutSecrets(text: string): string {
+  return text
+    .replace(/\/\/[^\s/?#]*@/g, '//')
+    .replace(/[?#][^\s>]*/g, (query) => query.replace(/([?&#])([^=&#]*=)?[^&#]*/g, '$1$2…'));
+}
+
+function headerLine(name: string, value: unknown): string {
+  return `${name}: ${SECRET_HEADER.test(name) ? '…' : withoutSecrets(String(value))}`;
+}
+
+function traceCall(stream: CallStream, write: (line: string) => void): void {
+  const id = ++calls;
+  // eslint-disable-next-line no-control-regex -- a server must not be able to drive the terminal
+  const say = (line: string): void => write(`[${id}] ${line.replace(/[\0-\x1f\x7f-\x9f]/g, ' ')}`);
+  const on = <Subject extends object>(event: string, listener: (subject: Subject) => void): unknown =>
+    stream.on(event, (subject: Subject) => told.has(subject) || (told.add(subject), listener(subject)));
+
+  on('request', (sent: ClientRequest) => traceHop(sent, say));
+  on('redirect', ({ $redirect }: HyperquextResponse) =>
+    say(`* redirect: ${$redirect!.statusCode} to ${withoutSecrets($redirect!.redirectUri)}`),
+  );
+  on('retry', ({ attempt, delay, error, statusCode, offset }: Retry) => {
+    const reason = statusCode ?? (error as HyperquextError).code;
+    say(
+      `* retry in ${Math.round(delay)} ms${offset ? ` from byte ${offset}` : ''}: attempt ${attempt} ended with ${reason}`,
+    );
+  });
+  on('cacheError', ({ message }: Error) => say(`* cache: ${message}`));
+  stream.on('decision', (text: string) => say(`* ${text}`));
+  // Listening for `error` would keep an unheard one from being thrown.
+  stream.on('close', () => {
+    const total = stream.res?.timings.total;
+    if (stream.errored) say(`* failed: ${withoutSecrets(stream.errored.message)}`);
+    else say(stream.readableEnded ? `* done${total ? ` after ${total.toFixed(1)} ms` : ''}` : '* aborted');
+  });
+  say(`* ${stream.reqopts.method} ${withoutSecrets(stream.reqopts.href)}`);
+}
+
+function traceHop(sent: ClientRequest & { getHeaderNames?(): string[] }, say: (line: string) => void): void {
+  // By then the upload has set its headers.
+  nextTick(() => {
+    say(`> ${sent.method} ${withoutSecrets(sent.path)}`);
+    for (const name of sent.getHeaderNames?.() ?? []) say(`> ${headerLine(name, sent.getHeader(name))}`);
+  });
+  sent.on(
+    'response',
+    (response: HyperquextResponse & { socket?: { remoteAddress?: string; remotePort?: number } }) => {
+      const { socket, timings, httpVersion, statusCode, statusMessage, rawHeaders, request } = response;
+      const peer = socket?.remoteAddress
+        ? `${socket.remoteAddress} port ${socket.remotePort}`
+        : request?.host;
+      const steps = Object.entries(timings ?? {}).map(
+        ([step, time]: [string, number]) => `, ${step} at ${time.toFixed(1)} ms`,
+      );
+      say(`* ${sent.reusedSocket ? 'reused connection' : 'connection'} to ${peer}${steps.join('')}`);
+      say(`< HTTP${httpVersion ? `/${httpVersion}` : ''} ${statusCode} ${statusMessage}`);
+      for (let at = 0; at < rawHeaders.length; at += 2)
+        say(`< ${headerLine(rawHeaders[at]!, rawHeaders[at + 1])}`);
+    },
+  );
+}

@@ -1,0 +1,46 @@
+import path from 'node:path';
+import type { HyperquextResponse } from '../core/toolkit.js';
+import { load } from '../platform/node/load.js';
+import { decodeUserinfo } from '../platform/userinfo.js';
+
+/** In bytes. It leaves room for a number within the 255 that file systems allow. */
+const MAX_LENGTH = 240;
+const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³])\s*(\.|$)/i;
+
+/** A name from Content-Disposition or the URL that is safe on Linux and Windows, and is not hidden. */
+export function fileNameOf({ headers, url }: HyperquextResponse): string {
+  const last = new URL(url).pathname.split('/').at(-1)!;
+  return (
+    [offeredName(headers['content-disposition']), decodeUserinfo(last)].map(safeName).find(Boolean) ??
+    'download'
+  );
+}
+
+function offeredName(header: string | undefined): string {
+  const name = (header && load('content-disposition').parse(header).parameters.filename) || '';
+  // Many servers send UTF-8 where the standard has Latin-1.
+  const asUtf8 = Buffer.from(name, 'latin1').toString();
+  return /[\u0100-\uffff]/.test(name) || asUtf8.includes('\ufffd') ? name : asUtf8;
+}
+
+function safeName(offered: string): string {
+  const name = trimmed(
+    offered
+      .split(/[/\\]/)
+      .at(-1)!
+      .replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}<>:"|?*]/gu, '_'),
+  );
+  const extension = path.extname(name).length <= 16 ? path.extname(name) : '';
+  const stem = [...name.slice(0, name.length - extension.length)].slice(0, MAX_LENGTH);
+  while (Buffer.byteLength(stem.join('') + extension) > MAX_LENGTH) stem.pop();
+  const short = trimmed(stem.join('') + extension);
+  return RESERVED_ON_WINDOWS.test(short) ? `_${short}` : short;
+}
+
+function trimmed(name: string): string {
+  return name.replace(/^[.\s]+|(?<![.\s])[.\s]+$/g, '');
+}
+
+export function numbered(name: string, number: number): string {
+  return number ? name.replace(/((\.tar)?\.[^.]{1,15})?$/, (extension) => ` (${number})${extension}`) : name;
+}

@@ -1,0 +1,153 @@
+import { stat } from 'node:fs/promises';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import {
+  getHeader,
+  ignore,
+  invalid,
+  mergeHeaders,
+  withQuery,
+  type HeaderChanges,
+  type HyperquextResponse,
+  type OrUndefined,
+  type ParsedOptions,
+  type RequestFunction,
+  type RequestOptions,
+  type RequestProxy,
+} from '../core/toolkit.js';
+import { followRedirects } from '../decorators/redirects/index.js';
+import { checkDigest, parseIntegrity } from '../fetch/integrity.js';
+import { HyperquextError } from '../platform/error.js';
+import { unlessMissing } from '../platform/node/files.js';
+import type { Progress } from '../platform/types.js';
+import { fileNameOf, numbered } from './file-name.js';
+import { transfer } from './transfer.js';
+import { Unfinished } from './unfinished.js';
+
+export interface DownloadOptions extends RequestOptions {
+  /**
+   * The digest that the file must have, as in Subresource Integrity. Any other fails with `EINTEGRITY`.
+   * @example 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='
+   */
+  integrity?: string;
+  /** `transferred` includes the bytes that were on disk already. */
+  onProgress?: (progress: Progress) => void;
+  /** Whether a file that is there is replaced. Default: yes if the destination names it, no in a folder. */
+  overwrite?: boolean;
+}
+
+export interface Download {
+  path: string;
+  /** The size of the file. */
+  bytes: number;
+  /** The last response. */
+  res: HyperquextResponse;
+}
+
+/** The file's own bytes are wanted, whatever the client would do with a page. */
+const AS_THEY_ARE = { decompress: false, metaRefresh: false, cache: false };
+const MAX_NAMESAKES = 10_000;
+
+/**
+ * Saves a URL to a file, or into a folder that exists. The file appears only when it is whole, and the
+ * same call goes on from where an earlier one was stopped.
+ * @example const { path } = await download(createClient(), url, 'downloads');
+ */
+export async function download<Extra>(
+  client: RequestFunction<Extra>,
+  url: string | URL,
+  destination: string | URL,
+  given?: OrUndefined<DownloadOptions> & NoInfer<Extra>,
+): Promise<Download> {
+  const { integrity, onProgress, overwrite, ...options } = (given ?? {}) as DownloadOptions;
+  const wanted = integrity ? parseIntegrity(integrity) : undefined;
+  if (integrity && !wanted)
+    throw invalid('integrity must be sha256-, sha384- or sha512- and a digest in base64');
+  const request = ('extend' in client ? client : followRedirects(client)) as RequestFunction;
+  const { href, query, method, headers, maxBytes } = describeCall(request, url, options);
+  if (getHeader(headers, 'range'))
+    throw invalid('a download is of the whole file, and takes no Range header');
+
+  const target = path.resolve(typeof destination === 'string' ? destination : fileURLToPath(destination));
+  const existing = await (/[/\\]$/.test(String(destination))
+    ? stat(target)
+    : stat(target).catch(unlessMissing));
+  const isFolder = existing?.isDirectory();
+  if (existing && !isFolder && !existing.isFile()) throw invalid(`${target} is neither a file nor a folder`);
+  if (existing && !isFolder && overwrite === false) throw alreadyThere(target);
+  const source = `${method} ${query ? withQuery(href, query as string) : href}`;
+  const unfinished = isFolder
+    ? new Unfinished(target, source, source)
+    : new Unfinished(path.dirname(target), path.basename(target), source);
+
+  function send(more: HeaderChanges): RequestProxy {
+    const own =
+      options.headers && Symbol.iterator in options.headers
+        ? mergeHeaders({}, options.headers)
+        : options.headers;
+    const plain = !getHeader(headers, 'accept-encoding') && { 'Accept-Encoding': 'identity' };
+    return request(url, {
+      ...options,
+      ...AS_THEY_ARE,
+      headers: { ...(own as HeaderChanges), ...plain, ...more },
+    }).end();
+  }
+
+  try {
+    await unfinished.open();
+    const { res, hash } = await transfer({
+      send,
+      unfinished,
+      isResumable: method === 'GET',
+      algorithm: wanted?.algorithm,
+      maxBytes,
+      onProgress,
+    });
+    // From here a failure to check it makes the bytes worthless.
+    const { proof } = unfinished;
+    unfinished.proof = undefined;
+    if (wanted) checkDigest(wanted, hash!.digest('base64'));
+    unfinished.proof = proof;
+    if (isFolder)
+      return {
+        path: await moveInto(unfinished, target, fileNameOf(res), Boolean(overwrite)),
+        bytes: unfinished.size,
+        res,
+      };
+    if (!(await unfinished.moveTo(target, overwrite !== false))) throw alreadyThere(target);
+    return { path: target, bytes: unfinished.size, res };
+  } catch (cause) {
+    const isFull = /^(ENOSPC|EDQUOT)$/.test((cause as NodeJS.ErrnoException).code!);
+    throw isFull
+      ? new HyperquextError('ENOSPC', `the disk is full: free some space for ${target}, and call again`, {
+          cause,
+        })
+      : cause;
+  } finally {
+    await unfinished.close();
+  }
+}
+
+/** The options with the client's defaults, from a call that is given up before it is sent. */
+function describeCall(request: RequestFunction, url: string | URL, options: RequestOptions): ParsedOptions {
+  return request(url, { ...options, body: null, json: undefined, form: undefined })
+    .on('error', ignore)
+    .abort().reqopts;
+}
+
+async function moveInto(
+  unfinished: Unfinished,
+  folder: string,
+  name: string,
+  overwrite: boolean,
+): Promise<string> {
+  for (let number = 0; number < MAX_NAMESAKES; number++) {
+    const file = path.join(folder, numbered(name, number));
+    if (await unfinished.moveTo(file, overwrite)) return file;
+  }
+  throw alreadyThere(path.join(folder, name));
+}
+
+function alreadyThere(file: string): HyperquextError {
+  return new HyperquextError('EEXIST', `${file} is there already, and overwrite is not set`);
+}

@@ -1,0 +1,114 @@
+import { createClient } from '../client.js';
+import {
+  callOf,
+  checkUnread,
+  endUntouchedUpload,
+  type RequestFunction,
+  type RequestProxy,
+} from '../core/toolkit.js';
+import { decompress } from '../decorators/decompress/index.js';
+import type { HttpErrorsOptions } from '../decorators/http-errors.js';
+import { followRedirects, type FollowRedirectsOptions } from '../decorators/redirects/index.js';
+import { HyperquextError } from '../platform/error.js';
+import { Buffer, isUserAgent } from '../platform/index.js';
+import { checkDigest, parseIntegrity, type Integrity } from './integrity.js';
+import { chosen, isRequest, optionsOf, type FetchInput } from './request.js';
+import { hasNullBody, webResponse, webStream, withFacts } from './response.js';
+
+/** The platform's `fetch`. */
+export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+
+/**
+ * A WHATWG `fetch` that sends through a hyperquext function. The default one does not retry, since SDKs do.
+ * @example const openai = new OpenAI({ fetch: createFetch(createClient({ proxy, retry: false })) });
+ */
+export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
+  const given = (client ?? createClient({ retry: false })) as RequestFunction;
+  // A client has these stages already.
+  const send = ('extend' in given ? given : followRedirects(decompress(given))) as RequestFunction<
+    FollowRedirectsOptions & HttpErrorsOptions
+  >;
+  // Taken now, in case ours is put in its place.
+  const platformFetch = globalThis.fetch;
+
+  return async (input, optionalInit) => {
+    const init = optionalInit ?? {};
+    const url = urlOf(input);
+    if (/^(data|blob):/.test(url)) return platformFetch(input, init);
+    const [redirect, integrity] = [
+      chosen('redirect', input, init) ?? 'follow',
+      chosen('integrity', input, init),
+    ];
+    if (!/^(follow|manual|error)$/.test(redirect)) throw new TypeError(`redirect cannot be ${redirect}`);
+    const options = await optionsOf(input, init);
+    const { signal } = options;
+    const asFetchError = (cause: unknown): unknown =>
+      signal?.aborted ? signal.reason : new TypeError('fetch failed', { cause });
+    try {
+      const request = send(url, {
+        ...options,
+        redirect,
+        followRedirects: redirect === 'follow',
+        throwHttpErrors: false,
+      });
+      const res = await request.whenResponse();
+      if (redirect === 'error' && [301, 302, 303, 307, 308].includes(res.statusCode)) {
+        request.abort();
+        throw new HyperquextError('EREDIRECT', "the server redirected, and redirect is 'error'");
+      }
+      const wanted = integrity && parseIntegrity(integrity);
+      return wanted ? await verified(request, wanted) : responseOf(request, asFetchError, signal);
+    } catch (error) {
+      const isHiddenRedirect =
+        isUserAgent && redirect === 'manual' && /stopping at a redirect/.test(String(error));
+      if (isHiddenRedirect)
+        return withFacts(Response.error(), {
+          type: 'opaqueredirect',
+          url,
+          redirected: false,
+          status: 0,
+          ok: false,
+        });
+      throw asFetchError(error);
+    }
+  };
+}
+
+/**
+ * Resolves at the head, with a `Response` whose body streams. The request's errors are passed on as they are.
+ * @example const response = await toResponse(client('/video'));
+ */
+export async function toResponse(request: RequestProxy): Promise<Response> {
+  const stream = callOf(request)?.stream;
+  if (stream) endUntouchedUpload(stream);
+  await request.whenResponse();
+  if (stream) checkUnread(stream);
+  return responseOf(request, (error) => error);
+}
+
+function urlOf(input: FetchInput): string {
+  const text = isRequest(input) ? input.url : String(input);
+  // Left for the client's baseUrl, or for the page's own URL.
+  if (!/^\s*[a-z][a-z\d+.-]*:/i.test(text)) return text;
+  const url = new URL(text);
+  if (url.username || url.password) throw new TypeError('the URL of a fetch cannot hold credentials');
+  return url.href;
+}
+
+function responseOf(
+  request: RequestProxy,
+  translate: (error: unknown) => unknown,
+  signal?: AbortSignal | null,
+): Response {
+  const res = request.res!;
+  if (!hasNullBody(res)) return webResponse(res, webStream(request, translate, signal));
+  request.resume();
+  return webResponse(res, null);
+}
+
+async function verified(request: RequestProxy, integrity: Integrity): Promise<Response> {
+  const bytes = await request.bytes();
+  const digest = await crypto.subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
+  checkDigest(integrity, Buffer.from(digest).toString('base64'));
+  return webResponse(request.res!, hasNullBody(request.res!) ? null : bytes);
+}
