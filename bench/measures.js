@@ -2,10 +2,13 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CLIENTS } from './clients.js';
-import { JSON_BODY, MiB, peakMemory } from './fixtures.js';
+import { JSON_BODY, MiB, peakMemory, RECORDS } from './fixtures.js';
 
 const job = JSON.parse(process.argv[2]);
 const client = () => CLIENTS[job.client](job.ca ? { ca: job.ca } : {});
@@ -19,31 +22,64 @@ async function timed(work) {
   return { rate: done / seconds, seconds, cpu: (user + system) / done, memory: peakMemory() };
 }
 
-async function fiftyAtATime(request) {
+/** `job.most` bounds the requests of the warm-up and of the timing, each. */
+async function repeatedly(request) {
+  const { atATime = 50, most = 200_000 } = job;
   async function repeatFor(milliseconds) {
     const until = performance.now() + milliseconds;
     let done = 0;
     const loop = async () => {
-      for (; performance.now() < until && done < 200_000; done++) await request();
+      for (; performance.now() < until && done < most - atATime; done++) await request();
     };
-    await Promise.all(Array.from({ length: 50 }, loop));
+    await Promise.all(Array.from({ length: atATime }, loop));
     return done;
   }
   await repeatFor(3000);
   return timed(() => repeatFor(1500));
 }
 
+const secondOfTwo = (work) => work().then(() => timed(work));
+
 const MEASURES = {
   async gets() {
     const { get } = await client();
-    return fiftyAtATime(async () => assert.equal(await get(job.url), 1024));
+    return repeatedly(async () => assert.equal(await get(job.url), 1024));
   },
   async posts() {
     const { postJson } = await client();
-    return fiftyAtATime(async () =>
+    return repeatedly(async () =>
       assert.equal((await postJson(job.url, JSON_BODY)).text.length, JSON_BODY.text.length),
     );
   },
+  async texts() {
+    const { text } = await client();
+    return repeatedly(async () => assert.equal((await text(job.url)).length, job.size));
+  },
+  async jsons() {
+    const { json } = await client();
+    return repeatedly(async () => assert.equal((await json(job.url)).text.length, JSON_BODY.text.length));
+  },
+  async unzip() {
+    const { unzipped } = await client();
+    return secondOfTwo(async () => assert.equal(await unzipped(job.url), job.size) ?? job.size / MiB);
+  },
+  async items() {
+    const open = (await client())[job.kind];
+    return secondOfTwo(async () => {
+      let count = 0;
+      for await (const { id } of await open(job.url)) if (Number(id) === count) count++;
+      return assert.equal(count, RECORDS) ?? count;
+    });
+  },
+  async save() {
+    const [{ save }, folder] = [await client(), mkdtempSync(path.join(tmpdir(), 'hyperquext-bench-'))];
+    const saved = async () => (
+      await save(job.url, `${folder}/file`),
+      assert.equal(statSync(`${folder}/file`).size, job.size) ?? job.size / MiB
+    );
+    return timed(saved).finally(() => rmSync(folder, { recursive: true }));
+  },
+  fileCache: async () => (await import('./file-cache.js')).measureFileCache(job),
   async download() {
     const { get } = await client();
     return timed(async () => assert.equal(await get(job.url), job.size) ?? job.size / MiB);
@@ -116,7 +152,7 @@ const MEASURES = {
     }
     const { rate } = job.size
       ? await timed(async () => ((await read(15)) * job.size) / MiB)
-      : await fiftyAtATime(read);
+      : await repeatedly(read);
     const [{ cpu, memory }] = await once(proxy.send('report') && proxy, 'message');
     proxy.kill();
     return { rate, memory, cpu: cpu / (job.size ? job.size / MiB : served) };

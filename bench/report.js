@@ -4,8 +4,23 @@ const FIGURES = {
   seconds: [() => 'seconds', 3],
   bytesEach: [() => 'bytes held for each', 0],
   memory: [() => 'peak MiB', 0],
+  first: [() => "ms for a new process's first request", 2],
+  hit: [() => 'ms for a hit', 2],
+  save: [() => 'ms for a save', 2],
+  range: [() => 'ms for a 10-byte range', 2],
+  confirm: [() => 'ms from a 304 to the response', 2],
 };
-const COMPARED = { rate: 'speed', seconds: 'time', memory: 'peak memory', bytesEach: 'memory each' };
+const COMPARED = {
+  rate: 'speed',
+  seconds: 'time',
+  memory: 'peak memory',
+  bytesEach: 'memory each',
+  first: 'first request',
+  hit: 'hit',
+  save: 'save',
+  range: 'range',
+  confirm: '304',
+};
 
 export const median = (values) => values.toSorted((one, other) => one - other)[Math.floor(values.length / 2)];
 const number = (value, digits) =>
@@ -17,6 +32,7 @@ const table = (head, rows) =>
 export function markdown(
   { title, unit = 'requests', figures = ['rate', 'cpu', 'bytesEach', 'memory'], targets },
   samples,
+  { withTargets } = {},
 ) {
   const shown = figures.filter((figure) => figure in Object.values(samples)[0][0]);
   const rows = Object.entries(samples).map(([client, results]) => [
@@ -31,9 +47,9 @@ export function markdown(
       `${COMPARED[figure]}: ${ours} / ${peer}`,
       `**${number(ratio, 2)}**`,
       `${above ? '≥' : '≤'} ${bound}${met ? '' : ', MISSED'}`,
-    ];
+    ].slice(0, withTargets ? 3 : 2);
   });
-  return `### ${title}\n\n${table(['', ...shown.map((figure) => FIGURES[figure][0](unit))], rows)}\n\n${table(['ratio', 'measured', 'target'], verdicts)}\n`;
+  return `### ${title}\n\n${table(['', ...shown.map((figure) => FIGURES[figure][0](unit))], rows)}\n\n${table(['ratio', 'measured', ...(withTargets ? ['target'] : [])], verdicts)}\n`;
 }
 
 export function chart({ title }, samples) {

@@ -33,6 +33,8 @@ try {
   for (const name of positionals.length ? positionals : Object.keys(all)) {
     if (!all[name]) throw new Error(`The scenarios are: ${Object.keys(all).join(', ')}`);
     const jobs = Object.entries(all[name].jobs);
+    // In a process of its own, so that the measured one is new to the store.
+    for (const [, job] of jobs) if (job.measure === 'fileCache') await measure({ ...job, fill: true });
     const samples = Object.fromEntries(jobs.map(([client]) => [client, []]));
     for (let round = 0; round < Number(values.rounds); round++) {
       for (const [client, job] of round % 2 ? jobs.toReversed() : jobs) {
@@ -40,7 +42,7 @@ try {
       }
     }
     sections.push(markdown(all[name], samples));
-    console.log(sections.at(-1));
+    console.log(markdown(all[name], samples, { withTargets: true }));
     if (values.write && name === 'gets') writeFileSync('docs/performance.svg', chart(all[name], samples));
   }
 } finally {

@@ -31,14 +31,100 @@ function transfer(measure, urlOf) {
   };
 }
 
-export function scenarios({ plain, secure, node }) {
+export function scenarios({ plain, secure, node, sizes, scratch }) {
   const small = `${plain}/small`;
   const fresh = (title, common) => ({
     title,
-    jobs: jobs({ measure: 'gets', ...common }, BARE, TEN, 'hyperquest', 'hyperquext 0.2.12'),
+    jobs: jobs({ measure: 'gets', most: 2500, ...common }, BARE, TEN, 'hyperquest', 'hyperquext 0.2.12'),
     targets: [atLeast(1.15, BARE, 'hyperquest'), atLeast(0.9, TEN, BARE)],
   });
+  const against = (title, common, peer, bound, { unit, others = [], figures } = {}) => ({
+    title,
+    unit,
+    figures,
+    jobs: jobs(common, CLIENT, peer, ...others),
+    targets: [atLeast(bound, CLIENT, peer)],
+  });
+  const zipped = (name) => ({
+    measure: 'texts',
+    url: `${plain}/zipped/${name}`,
+    size: sizes[name],
+    atATime: 20,
+  });
+  const items = (kind) => ({ measure: 'items', kind, url: `${plain}/${kind}` });
+  const perItem = { figures: ['rate', 'memory'] };
+  const jsons = { measure: 'jsons', url: `${plain}/json` };
+  const stores = (title, figures, [small, large], ...settings) => ({
+    title,
+    figures,
+    jobs: Object.fromEntries(
+      [small, large].map((name, index) => [
+        name,
+        { measure: 'fileCache', cacheDir: `${scratch}/${name}`, ...settings[index] },
+      ]),
+    ),
+    targets: figures.map((figure) => atMost(2, large, small, figure)),
+  });
   return {
+    page: against(
+      'A 120 kB page, gzipped, to text, 20 at a time',
+      zipped('page'),
+      'undici.request, decompress',
+      1.25,
+      { others: ['fetch', 'got'] },
+    ),
+    snippet: against(
+      '1 KiB, gzipped, to text, 20 at a time',
+      zipped('small'),
+      'undici.request, decompress',
+      1.4,
+      { others: ['fetch', 'got'] },
+    ),
+    single: against('1 KiB of JSON, one call at a time', { ...jsons, atATime: 1 }, 'undici.request', 0.85, {
+      others: ['fetch', 'got'],
+    }),
+    fifty: against('1 KiB of JSON, 50 at a time', jsons, 'undici.request', 1),
+    fetch: {
+      title: '1 KiB of JSON by fetch, 50 at a time',
+      jobs: jobs(jsons, 'createFetch', 'fetch'),
+      targets: [atLeast(2, 'createFetch', 'fetch')],
+    },
+    unzip: against(
+      '70 MB, gzipped, streamed',
+      { ...zipped('large'), measure: 'unzip' },
+      'node:http, zlib',
+      1.5,
+      { unit: 'MiB' },
+    ),
+    ndjson: against('300,000 records by `ndjson`', items('records'), 'node:http, split2', 1.15, {
+      unit: 'records',
+      ...perItem,
+    }),
+    sse: against('300,000 events by `sse`', items('events'), 'node:http, eventsource-parser', 1.15, {
+      unit: 'events',
+      ...perItem,
+    }),
+    save: against(
+      '1 GiB to a file by `download`',
+      { measure: 'save', url: `${plain}/${GiB}`, size: GiB },
+      'curl',
+      0.8,
+      { unit: 'MiB', figures: ['rate'] },
+    ),
+    entries: stores(
+      'The file cache, by its number of entries',
+      ['first', 'hit', 'save'],
+      ['100 entries', '100,000 entries'],
+      { entries: 100, size: 1000 },
+      { entries: 100_000, size: 1000 },
+    ),
+    entry: stores(
+      'The file cache, by the size of an entry',
+      ['range', 'confirm'],
+      ['2 MB', '200 MB'],
+      { entries: 1, size: 2e6 },
+      { entries: 1, size: 2e8 },
+    ),
     gets: {
       title: '1 KiB GETs, 50 at a time',
       jobs: jobs(
@@ -56,7 +142,7 @@ export function scenarios({ plain, secure, node }) {
       ),
       targets: [
         atLeast(1.05, UNDICI, 'undici.request'),
-        atLeast(0.85, KEEP_ALIVE, 'node:http'),
+        atLeast(1.2, KEEP_ALIVE, 'node:http'),
         atLeast(0.9, `${KEEP_ALIVE}, ten interceptors`, KEEP_ALIVE),
         atLeast(2.5, CLIENT, 'got'),
         atLeast(3, CLIENT, 'axios'),
@@ -102,7 +188,10 @@ export function scenarios({ plain, secure, node }) {
       title: 'Importing',
       figures: ['seconds', 'memory'],
       jobs: jobs({ measure: 'importing' }, 'hyperquext', 'hyperquext/client', 'got', 'axios'),
-      targets: [atMost(0.25, 'hyperquext', 'got', 'seconds')],
+      targets: [
+        atMost(0.25, 'hyperquext', 'got', 'seconds'),
+        atMost(0.4, 'hyperquext/client', 'got', 'seconds'),
+      ],
     },
     line: {
       title: 'One long line, ten times',

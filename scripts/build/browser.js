@@ -9,12 +9,18 @@ const PLATFORM = path.resolve('src/platform');
 const UNUSED = /(_stream_(transform|passthrough)|streams\/(pipeline|end-of-stream|async_iterator))(\.js)?$/;
 const STUB = '\0unused-stream-module';
 
+const AS_IT_IS = '\0no-deprecation-notice';
+const SMALLER_PARTS = { buffer_list: 'chunk-list.ts', errors: 'errors.ts' };
+
 /** Picks the browser's side of the platform, and leaves out what the bundle cannot use. */
 export function browserPlatform() {
   return {
     name: 'browser-platform',
     resolveId(id, importer) {
       if (id === STUB || id === 'util' || UNUSED.test(id)) return STUB;
+      if (id === 'util-deprecate' || id === AS_IT_IS) return AS_IT_IS;
+      const part = SMALLER_PARTS[path.basename(id)];
+      if (part) return path.join(PLATFORM, 'browser/stream-parts', part);
       if (id === 'buffer' || id === 'safe-buffer') return path.join(PLATFORM, 'browser/buffer.ts');
       if (id.startsWith('./node/') && path.dirname(importer) === PLATFORM) {
         return path.join(PLATFORM, 'browser', path.basename(id, '.js') + '.ts');
@@ -25,19 +31,13 @@ export function browserPlatform() {
       }
       return null;
     },
-    load: (id) => (id === STUB ? 'export default {};' : null),
+    load: (id) =>
+      ({ [STUB]: 'export default {};', [AS_IT_IS]: 'export default (method) => method;' })[id] ?? null,
     writeBundle: () => writeFileSync('dist/THIRD-PARTY-LICENSES.txt', thirdPartyLicences()),
   };
 }
 
-const BUNDLED = [
-  'stream-browserify',
-  'readable-stream',
-  'events',
-  'string_decoder',
-  'inherits',
-  'util-deprecate',
-];
+const BUNDLED = ['stream-browserify', 'readable-stream', 'events', 'string_decoder', 'inherits'];
 
 const licenceOf = (name) => readFileSync(`node_modules/${name}/LICENSE`, 'utf8');
 

@@ -1,5 +1,5 @@
 import { tooLarge } from '../platform/error.js';
-import { Buffer } from '../platform/index.js';
+import { Buffer, createDecoder } from '../platform/index.js';
 import { LineSplitter } from './line-splitter.js';
 
 export interface ServerSentEvent {
@@ -23,7 +23,7 @@ export class EventParser {
   readonly #state: EventStreamState;
   readonly #limit: number;
   readonly #splitter: LineSplitter;
-  readonly #decoder = new TextDecoder();
+  readonly #decoder = createDecoder('utf-8', false);
   #id: string;
   #type = '';
   #retry: number | undefined;

@@ -1,6 +1,7 @@
 import { assert } from 'chai';
 
 export { pattern } from '../support/pattern.js';
+export { seeded } from '../support/seeded.js';
 
 export const { origin, otherOrigin, runtime, transport } = globalThis.testEnvironment;
 export const inNode = runtime === 'node';
@@ -106,15 +107,4 @@ export async function toArray(iterable) {
 
 export async function* chunked(...chunks) {
   yield* chunks;
-}
-
-/** A small seeded generator of whole numbers below a bound. */
-export function seeded(seed) {
-  let state = Math.imul(seed + 1, 0x9e3779b1) | 1;
-  return (bound) => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) % bound;
-  };
 }

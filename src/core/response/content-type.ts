@@ -11,12 +11,18 @@ export interface MimeType {
 export function contentTypeOf({ headers, rawHeaders = [] }: Partial<HyperquextResponse>): string {
   const shown = headers?.['content-type'] ?? '';
   if (isUserAgent) return shown;
-  const lines = rawHeaders.filter((_, at) => at % 2 && /^content-type$/i.test(rawHeaders[at - 1]!));
+  const lines = rawHeaders.filter(
+    (_, at) => at % 2 && rawHeaders[at - 1]!.length === 12 && /^content-type$/i.test(rawHeaders[at - 1]!),
+  );
   return lines[0] === shown ? lines.join(', ') : shown;
 }
 
+let last: [header: string, type: MimeType] | undefined;
+
 /** The Fetch standard's "extract a MIME type": the last one counts, and keeps the charset of an equal one. */
 export function parseMimeType(header: string): MimeType {
+  // Responses mostly have the type that the last one had.
+  if (last?.[0] === header) return last[1];
   let found: MimeType = { essence: '' };
   for (const [value] of header.matchAll(/(?:"(?:\\.|[^"\\])*"?|[^,"])+/g)) {
     const essence = /^\s*([^\s;/]+\/[^\s;]+)/.exec(value)?.[1]!.toLowerCase();
@@ -27,5 +33,6 @@ export function parseMimeType(header: string): MimeType {
     else if (essence !== '*/*')
       found = { essence, charset: charset ?? (essence === found.essence ? found.charset : undefined) };
   }
+  last = [header, found];
   return found;
 }

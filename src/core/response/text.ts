@@ -145,12 +145,13 @@ export function decodeText(
 ): string {
   const { encoding, html } = sniff(bytes, contentType, charset);
   const replaces = replaceInvalid ?? html;
-  const firstOther = html && replaces && !encoding ? bytes.findIndex((byte) => byte > 0x7f) : -1;
-  const chosen = firstOther < 0 ? encoding : pageEncoding(bytes.subarray(firstOther));
+  const isUndeclaredPage = html && replaces && !encoding;
   try {
-    return createDecoder(chosen ?? 'utf-8', !replaces).decode(bytes);
+    return createDecoder(encoding ?? 'utf-8', !replaces || isUndeclaredPage).decode(bytes);
   } catch {
-    throw notValidIn(encoding, firstInvalid(bytes, encoding));
+    if (!isUndeclaredPage) throw notValidIn(encoding, firstInvalid(bytes, encoding));
+    const evidence = bytes.subarray(bytes.findIndex((byte) => byte > 0x7f));
+    return createDecoder(pageEncoding(evidence), false).decode(bytes);
   }
 }
 

@@ -4,3 +4,5 @@ import type { ContentDecoder } from './coding.js';
 export function contentDecoders(): Map<string, ContentDecoder> {
   return new Map();
 }
+
+export function decodeAtOnce(): undefined {}

@@ -4,11 +4,13 @@ import {
   intercept,
   withHeaders,
   type HyperquextResponse,
+  type ParsedOptions,
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { isUserAgent } from '../../platform/index.js';
 import { iterate } from '../../platform/iterate.js';
-import { contentDecoders } from './node.js';
+import type { ContentDecoder } from './coding.js';
+import { contentDecoders, decodeAtOnce } from './node.js';
 
 export interface DecompressOptions {
   /** `false` neither asks for compression nor undoes it. Default: true. */
@@ -25,9 +27,7 @@ export const decompress = /* @__PURE__ */ intercept<DecompressOptions>((options,
   accepted ??= { 'Accept-Encoding': [...contentDecoders().keys()].join(', ') };
   // A slice of compressed bytes could not be decoded.
   const asks = !getHeader(options.headers, 'accept-encoding') && !getHeader(options.headers, 'range');
-  return next(asks ? withHeaders(options, accepted) : options).then((response) =>
-    decoded(response, options.method, options.maxContentCodings ?? 5),
-  );
+  return next(asks ? withHeaders(options, accepted) : options).then((response) => decoded(response, options));
 });
 
 /** `forget` takes the response out of a cache further in. */
@@ -43,16 +43,24 @@ async function* forgettingOnFault(
   }
 }
 
-function decoded(response: HyperquextResponse, method: string, limit: number): HyperquextResponse {
-  const label = response.headers['content-encoding'];
-  const { statusCode } = response;
-  if (!label || method === 'HEAD' || statusCode === 204 || statusCode === 304) return response;
-
-  const codings = label
+function codingsIn(label: string): string[] {
+  if (label === 'gzip' || label === 'br') return [label];
+  return label
     .toLowerCase()
     .split(',')
     .map((coding) => coding.replace(/;.*/, '').trim().replace(/^x-/, ''))
     .filter((coding) => coding && coding !== 'identity');
+}
+
+function decoded(
+  response: HyperquextResponse,
+  { method, maxBytes, maxContentCodings: limit = 5 }: ParsedOptions & DecompressOptions,
+): HyperquextResponse {
+  const label = response.headers['content-encoding'];
+  const { statusCode } = response;
+  if (!label || method === 'HEAD' || statusCode === 204 || statusCode === 304) return response;
+
+  const codings = codingsIn(label);
   if (codings.length > limit) {
     throw new HyperquextError(
       'EDECODE',
@@ -66,14 +74,23 @@ function decoded(response: HyperquextResponse, method: string, limit: number): H
   const decoders = codings.flatMap((coding) => contentDecoders().get(coding) ?? []);
   if (!decoders.length) return response;
 
+  const whole = codings.length === 1 ? decodeAtOnce(response, codings[0]!, maxBytes) : undefined;
+  const result = deriveResponse(response, whole ?? streamed(response, decoders));
+  result.headers = {};
+  for (const name in response.headers) {
+    if (name !== 'content-encoding' && name !== 'content-length')
+      result.headers[name] = response.headers[name];
+  }
+  return result;
+}
+
+function streamed(
+  response: HyperquextResponse & { forget?(): Promise<void> },
+  decoders: ContentDecoder[],
+): AsyncIterable<Uint8Array> {
   const body = decoders.reduceRight<AsyncIterable<Uint8Array>>(
     (chunks, decode) => decode(chunks),
     iterate(response),
   );
-  const { forget } = response as { forget?(): Promise<void> };
-  const result = deriveResponse(response, forget ? forgettingOnFault(body, forget) : body);
-  result.headers = { ...response.headers };
-  delete result.headers['content-encoding'];
-  delete result.headers['content-length'];
-  return result;
+  return response.forget ? forgettingOnFault(body, response.forget) : body;
 }

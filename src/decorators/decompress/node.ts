@@ -9,6 +9,8 @@ import type { ContentDecoder } from './coding.js';
 import { ByteReader } from './node/byte-reader.js';
 import { adler32, crc32 } from './node/checksums.js';
 
+export { decodeAtOnce } from './node/at-once.js';
+
 type Engine = Transform & Zlib;
 type Chunks = AsyncIterable<Uint8Array>;
 
@@ -104,8 +106,12 @@ async function checkTrailer(input: ByteReader, expected: Buffer): Promise<void> 
   if (!trailer.equals(expected.subarray(0, trailer.length))) throw undecodable('wrong checksum');
 }
 
-function inflate(input: ByteReader): Chunks {
-  return run(load('node:zlib').createInflateRaw(ENGINE_OPTIONS), input);
+async function* inflate(input: ByteReader): Chunks {
+  const first = await input.next();
+  if (first) input.putBack(first);
+  // A body that comes fast is worth fewer trips to the thread pool, and a trickle is not worth the memory.
+  const options = first && first.length >= 16 * 1024 ? { chunkSize: 512 * 1024 } : ENGINE_OPTIONS;
+  yield* run(load('node:zlib').createInflateRaw(options), input);
 }
 
 /** Node's zstd takes a frame that stops short for a whole one, so the frames are measured here. */

@@ -1,6 +1,7 @@
 // Node's TextDecoder follows ICU, which parts from the WHATWG Encoding Standard in places. Those
 // encodings are decoded from tables here: ICU's mappings, with the differences put right.
 import type { Decoder } from '../interface.js';
+import { Utf8Decoder } from './utf8-decoder.js';
 
 const REPLACEMENT = 0xfffd;
 
@@ -26,6 +27,7 @@ const tables = new Map<string, Uint16Array>();
 
 export function createDecoder(label: string, fatal: boolean): Decoder {
   const name = label.trim().toLowerCase();
+  if (name === 'utf-8') return new Utf8Decoder(fatal);
   const encoding = Object.hasOwn(CORRECTIONS, name) ? name : new TextDecoder(name).encoding;
   if (encoding === 'euc-kr' || encoding in CORRECTIONS) return tableDecoder(encoding, fatal);
   const native = new TextDecoder(encoding === 'gbk' ? 'gb18030' : encoding, { fatal });
