@@ -1,58 +1,97 @@
 // The public API. Written by `npm run api`.
-// Entries: . ./decorquest ./decorators ./client ./streams ./undici ./reverse-proxy ./servertest ./dist/hyperquext.min.js ./dist/hyperquext.full.min.js ./package.json
+// Entries: . ./decorquest ./decorators ./client ./streams ./fetch ./undici ./download ./reverse-proxy ./servertest ./dist/hyperquext.min.js ./dist/hyperquext.full.min.js ./package.json
 
 // ---- client.d.ts
-import { Hyperquext, RequestOptions, RequestFunction } from "./index.js";
-import { HttpErrorsOptions, FollowRedirectsOptions, DecompressOptions, RetryOptions, MetaRefreshOptions, CacheOptions, ThrottleOptions } from "./decorators.js";
-import { CookieOptions } from "./decorators.js";
-import { ProxyOptions } from "./decorquest.js";
 import { Basequest } from "./index.js";
-interface ClientOptions extends HttpErrorsOptions, FollowRedirectsOptions, DecompressOptions, RetryOptions, MetaRefreshOptions, CookieOptions, CacheOptions, ThrottleOptions, ProxyOptions {
+import { OrUndefined } from "./shared/types2.js";
+import { Hyperquext, RequestOptions, RequestFunction } from "./index.js";
+import { HttpErrorsOptions, FollowRedirectsOptions, DecompressOptions, RetryOptions, MetaRefreshOptions, CacheOptions, ThrottleOptions, RobotsOptions, BearerOptions, DigestOptions, DnsCacheOptions, AllowAddressOptions, RotateProxiesOptions } from "./decorators.js";
+import { CookieOptions } from "./decorators.js";
+type Stage = "attachBodyToResponse" | "httpErrors" | "followRedirects" | "metaRefresh" | "robots" | "bearer" | "decompress" | "retry" | "digest" | "rotateProxies" | "dnsCache" | "allowAddress" | "cookies" | "cache" | "throttle";
+interface ClientOptions extends HttpErrorsOptions, FollowRedirectsOptions, DecompressOptions, RetryOptions, MetaRefreshOptions, CookieOptions, CacheOptions, ThrottleOptions, RobotsOptions, BearerOptions, DigestOptions, DnsCacheOptions, AllowAddressOptions, RotateProxiesOptions {
 }
-type ClientDefaults<Extra = object> = RequestOptions & ClientOptions & Extra & {
+type ClientDefaults<Extra = object> = OrUndefined<RequestOptions & ClientOptions & {
     basequest?: Basequest;
-};
+}> & Extra;
 interface Client<Extra = object> extends Hyperquext<ClientOptions & Extra> {
     extend(defaults: ClientDefaults<Extra>): Client<Extra>;
-    use<Added>(decorator: (inner: Hyperquext<ClientOptions & Extra>) => RequestFunction<Added>): Client<Extra & Added>;
+    use<Added>(decorator: (inner: Hyperquext<ClientOptions & Extra>) => RequestFunction<Added>, place?: {
+        inside?: Stage | undefined;
+    }): Client<Extra & Added>;
 }
 declare function createClient(defaults?: ClientDefaults): Client;
 export { createClient };
-export type { Client, ClientDefaults, ClientOptions };
+export type { Client, ClientDefaults, ClientOptions, Stage };
 
 // ---- decorators.d.ts
-import { CookieOptions } from "./shared/cookie-jar.js";
+import { CookieOptions } from "./shared/jar.js";
 import { Decorator } from "./index.js";
-import { CacheOptions } from "./shared/throttle.js";
-export { CacheStore, DecompressOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions, decompress, followRedirects, httpErrors, metaRefresh, retry, throttle } from "./shared/throttle.js";
-export { RedirectOptions } from "./shared/redirect-loop.js";
-export { hyperquextDirect } from "./shared/redirector.js";
+import { AllowAddressOptions, DigestOptions, DnsCacheOptions, RobotsOptions, RotateProxiesOptions, CacheOptions } from "./shared/throttle.js";
+export { BearerOptions, CacheStore, DecompressOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions, bearer, decompress, followRedirects, httpErrors, metaRefresh, retry, throttle } from "./shared/throttle.js";
+export { RedirectOptions } from "./shared/next-hop.js";
+export { hyperquextDirect } from "./shared/direct.js";
 declare const cookies: Decorator<CookieOptions>;
+declare const allowAddress: Decorator<AllowAddressOptions>;
+declare const digest: Decorator<DigestOptions>;
+declare const dnsCache: Decorator<DnsCacheOptions>;
+declare const robots: Decorator<RobotsOptions>;
+declare const rotateProxies: Decorator<RotateProxiesOptions>;
 declare const cache: Decorator<CacheOptions>;
-export { CacheOptions, CookieOptions, cache, cookies };
+export { AllowAddressOptions, CacheOptions, CookieOptions, DigestOptions, DnsCacheOptions, RobotsOptions, RotateProxiesOptions, allowAddress, cache, cookies, digest, dnsCache, robots, rotateProxies };
 
 // ---- decorquest.d.ts
 import { Basequest } from "./index.js";
-import { CookieOptions } from "./shared/cookie-jar.js";
-export { ProxyOptions, proxyquest, tunnelquest } from "./shared/proxyquest.js";
+import { CookieOptions } from "./shared/jar.js";
 declare function attachAuthorizationHeader<Extra>(request: Basequest<Extra>): Basequest<Extra>;
 declare function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra & CookieOptions>;
 declare function disableGlobalAgent<Extra>(request: Basequest<Extra>): Basequest<Extra>;
+interface ProxyOptions {
+    proxy?: string | URL | false;
+}
+declare function proxyquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions>;
+declare function tunnelquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions>;
 interface TimeoutquestOptions {
     responseTimeout?: number;
 }
 declare function timeoutquest<Extra>(request: Basequest<Extra>): Basequest<Extra & TimeoutquestOptions>;
 declare const request: Basequest;
-export { CookieOptions, attachAuthorizationHeader, attachAuthorizationHeader as attachAuthorizationHeaders, cookiequest, disableGlobalAgent, request, timeoutquest };
-export type { TimeoutquestOptions };
+export { CookieOptions, attachAuthorizationHeader, attachAuthorizationHeader as attachAuthorizationHeaders, cookiequest, disableGlobalAgent, proxyquest, request, timeoutquest, tunnelquest };
+export type { ProxyOptions, TimeoutquestOptions };
+
+// ---- download.d.ts
+import { Progress } from "./index.js";
+import { OrUndefined } from "./shared/types2.js";
+import { HyperquextResponse, RequestOptions, RequestFunction } from "./index.js";
+interface DownloadOptions extends RequestOptions {
+    integrity?: string;
+    onProgress?: (progress: Progress) => void;
+    overwrite?: boolean;
+}
+interface Download {
+    path: string;
+    bytes: number;
+    res: HyperquextResponse;
+}
+declare function download<Extra>(client: RequestFunction<Extra>, url: string | URL, destination: string | URL, given?: OrUndefined<DownloadOptions> & NoInfer<Extra>): Promise<Download>;
+export { download };
+export type { Download, DownloadOptions };
+
+// ---- fetch.d.ts
+import { RequestFunction, RequestProxy } from "./index.js";
+type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+declare function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch;
+declare function toResponse(request: RequestProxy): Promise<Response>;
+export { createFetch, toResponse };
+export type { Fetch };
 
 // ---- index.d.ts
+import { afterRedirect } from "./shared/next-hop.js";
 import { RedirectOptions } from "./decorators.js";
-import { Payload, ParsedOptions, RequestOptions, HyperquextResponse, Decorator, RequestProxy, Callback, RequestFunction, Hyperquext } from "./shared/types.js";
-export { BodySource, Fields, Redirect, RequestEvents, Timeouts, Timings } from "./shared/types.js";
-import { parseArgs, consumeForcedOption, redirector } from "./shared/redirector.js";
-import { RequestHeaders, HeaderValue, ClientRequest } from "./shared/types2.js";
-export { Basequest, IncomingMessage, Progress, TransportOptions } from "./shared/types2.js";
+import { Payload, ParsedOptions, RequestOptions, HyperquextResponse, Decorator, RequestFunction, RequestProxy, Callback, Hyperquext } from "./shared/types2.js";
+export { BodySource, Fields, Redirect, RequestEvents, Timeouts, Timings } from "./shared/types2.js";
+import { RequestHeaders, HeaderValue, ClientRequest } from "./shared/types.js";
+export { Basequest, IncomingMessage, Progress, TransportOptions } from "./shared/types.js";
+import { parseArgs, consumeForcedOption, redirector } from "./shared/direct.js";
 interface InterceptContext {
     emit(event: string, ...args: unknown[]): void;
     readonly signal: AbortSignal;
@@ -60,7 +99,49 @@ interface InterceptContext {
         payload?: Payload | null;
     }): boolean;
 }
-type Next<Added = object> = (options: (ParsedOptions & Added) | RequestOptions) => Promise<HyperquextResponse>;
+interface SureFields {
+    EHTTPSTATUS: "statusCode";
+    ESCHEMA: "issues";
+    ETIMEDOUT: "phase";
+    ETOOMANYREDIRECTS: "redirects";
+}
+type OtherCode = "ABORT_ERR" | "EADDRBLOCKED" | "ECACHE" | "EDECODE" | "EINTEGRITY" | "EINVAL" | "ELOOP" | "ENETWORK" | "ENOROUTE" | "ENOTREPLAYABLE" | "EPARSE" | "EPROXY" | "EREDIRECT" | "ERESUME" | "EROBOTS" | "EROUTE" | "ETOOLARGE" | "EUNSUPPORTED" | "EBUSY" | "EEXIST" | "ENOSPC" | "ECONNRESET" | "ECONNREFUSED" | "ENOTFOUND" | "EAI_AGAIN" | "EPIPE" | "EHOSTUNREACH" | "ENETUNREACH" | `ERR_${string}` | `HPE_${string}`;
+type ErrorCode = keyof SureFields | OtherCode;
+type KnownError = {
+    [Code in keyof SureFields]: HyperquextError & {
+        code: Code;
+    } & Required<Pick<HyperquextError, SureFields[Code]>>;
+}[keyof SureFields] | (HyperquextError & {
+    code: OtherCode;
+});
+declare class HyperquextError extends Error {
+    code: string;
+    statusCode?: number;
+    headers?: Record<string, string | string[] | undefined>;
+    body?: string;
+    truncated?: boolean;
+    issues?: readonly {
+        readonly message: string;
+        readonly path?: readonly (PropertyKey | {
+            readonly key: PropertyKey;
+        })[] | undefined;
+    }[];
+    phase?: "connect" | "response" | "idle" | "total";
+    redirects?: {
+        statusCode: number | string;
+        redirectUri: string;
+    }[];
+    offset?: number;
+    line?: number;
+    constructor(code: string, message: string, options?: {
+        cause?: unknown;
+    });
+    static [Symbol.hasInstance]<Instance>(this: {
+        prototype: Instance;
+    }, value: unknown): value is HyperquextError extends Instance ? KnownError : Instance;
+}
+declare function isNetworkFailure(error: unknown): boolean;
+type Next<Added = object> = (options: (ParsedOptions & Added) | RequestOptions | (RequestOptions & Record<string, unknown>)) => Promise<HyperquextResponse>;
 type Interceptor<Added = object> = (options: ParsedOptions & Added, next: Next<Added>, context: InterceptContext) => HyperquextResponse | Promise<HyperquextResponse>;
 declare function intercept<Added = object>(interceptor: Interceptor<Added>): Decorator<Added>;
 type HeaderChanges = Record<string, HeaderValue | undefined>;
@@ -68,9 +149,7 @@ declare function getHeader(headers: RequestHeaders | undefined, name: string): s
 declare function withHeaders<Options extends {
     headers?: RequestHeaders;
 }>(options: Options, changes: HeaderChanges): Options;
-declare function getFinalRequestFromHyperquext(proxy: RequestProxy, callback: (error: null, request: ClientRequest) => void): void;
-declare function getResponseFromClientRequest(request: ClientRequest, callback: (error: null, response: HyperquextResponse) => void): void;
-declare function createRequestProxy(options?: RequestOptions, callback?: Callback): RequestProxy;
+declare function isIdempotent(method: string): boolean;
 type ResponseBody = string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
 interface ResponseParts {
     statusCode?: number;
@@ -79,24 +158,18 @@ interface ResponseParts {
     body?: ResponseBody | null;
 }
 declare function createResponse(parts?: ResponseParts, replaced?: HyperquextResponse): HyperquextResponse;
+declare function discard(response: HyperquextResponse): void;
+declare function sleep(milliseconds: number, signal?: AbortSignal): Promise<void>;
 declare function bindMethod<Extra>(method: string, request: RequestFunction<Extra>): RequestFunction<Extra>;
-declare class HyperquextError extends Error {
-    code: string;
-    statusCode?: number;
-    headers?: Record<string, string | string[] | undefined>;
-    body?: string;
-    phase?: "connect" | "response" | "idle" | "total";
-    redirects?: {
-        statusCode: number | string;
-        redirectUri: string;
-    }[];
-    line?: number;
-    constructor(code: string, message: string, options?: {
-        cause?: unknown;
-    });
-    static [Symbol.hasInstance](value: unknown): boolean;
-}
+declare function getFinalRequestFromHyperquext(proxy: RequestProxy, callback: (error: null, request: ClientRequest) => void): void;
+declare function getResponseFromClientRequest(request: ClientRequest, callback: (error: null, response: HyperquextResponse) => void): void;
+declare function createRequestProxy(options?: RequestOptions, callback?: Callback): RequestProxy;
 declare const helpers: {
+    afterRedirect: typeof afterRedirect;
+    discard: typeof discard;
+    isIdempotent: typeof isIdempotent;
+    isNetworkFailure: typeof isNetworkFailure;
+    sleep: typeof sleep;
     bindMethod: typeof bindMethod;
     getFinalRequestFromHyperquext: typeof getFinalRequestFromHyperquext;
     getResponseFromClientRequest: typeof getResponseFromClientRequest;
@@ -118,6 +191,11 @@ declare const members: {
     createProxy: typeof createRequestProxy;
     createResponse: typeof createResponse;
     helpers: {
+        afterRedirect: typeof afterRedirect;
+        discard: typeof discard;
+        isIdempotent: typeof isIdempotent;
+        isNetworkFailure: typeof isNetworkFailure;
+        sleep: typeof sleep;
         bindMethod: typeof bindMethod;
         getFinalRequestFromHyperquext: typeof getFinalRequestFromHyperquext;
         getResponseFromClientRequest: typeof getResponseFromClientRequest;
@@ -140,11 +218,12 @@ declare const hyperquext: Hyperquext & typeof members & {
     hyperquext: Hyperquext;
 };
 export { Callback, ClientRequest, Decorator, HeaderValue, Hyperquext, HyperquextError, HyperquextResponse, ParsedOptions, Payload, RequestFunction, RequestHeaders, RequestOptions, RequestProxy, createRequestProxy as createProxy, createRequestProxy, createResponse, decorators, hyperquext as default, devcorators, helpers, hyperquext };
-export type { InterceptContext, Interceptor, Next, ResponseParts };
+export type { ErrorCode, InterceptContext, Interceptor, KnownError, Next, ResponseParts };
 
 // ---- reverse-proxy.d.ts
 import { EventEmitter } from "node:events";
 import { IncomingMessage, ServerResponse } from "node:http";
+import { Http2ServerRequest, Http2ServerResponse } from "node:http2";
 import { Duplex, Readable, Writable } from "node:stream";
 import { Timeouts, RequestFunction } from "./index.js";
 interface ReverseProxyOptions {
@@ -173,7 +252,7 @@ interface ReverseProxyEvents {
     ];
 }
 interface ReverseProxy extends EventEmitter<ReverseProxyEvents> {
-    handler(): (req: IncomingMessage, res: ServerResponse, next?: (error: unknown) => void) => void;
+    handler(): (req: IncomingMessage | Http2ServerRequest, res: ServerResponse | Http2ServerResponse, next?: (error: unknown) => void) => void;
     upgrade(): (req: IncomingMessage, socket: Duplex, head: Buffer) => void;
     duplex(req: IncomingMessage, res: ServerResponse): Duplex;
     proxy(req: IncomingMessage, res: ServerResponse, address: string | URL, input?: Readable, output?: Writable): void;
@@ -187,8 +266,8 @@ export { reverseProxy };
 export type { Address, Resolved, ReverseProxy, ReverseProxyEvents, ReverseProxyOptions, Target };
 
 // ---- servertest.d.ts
+import { ResponseHeaders } from "./shared/types.js";
 import { RequestOptions, RequestProxy } from "./index.js";
-import { ResponseHeaders } from "./shared/types2.js";
 import http from "node:http";
 import { Server } from "node:net";
 type ServerOrHandler = Server | ((req: http.IncomingMessage, res: http.ServerResponse) => unknown);
@@ -211,41 +290,9 @@ declare function servertest(server: ServerOrHandler, uri: string, options?: Serv
 export { servertest };
 export type { ServertestCallback, ServertestOptions, ServertestResponse, ServertestStream };
 
-// ---- shared/cookie-jar.d.ts
-interface CookieOptions {
-    jar?: boolean | {
-        setCookie(...args: never[]): unknown;
-    };
-}
-export type { CookieOptions };
-
-// ---- shared/pacer.d.ts
-interface Pace {
-    concurrency?: number;
-    perSecond?: number;
-}
-export type { Pace };
-
-// ---- shared/proxyquest.d.ts
-import { Basequest } from "./types2.js";
-interface ProxyOptions {
-    proxy?: string | URL | false;
-}
-declare function proxyquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions>;
-declare function tunnelquest<Extra>(request: Basequest<Extra>): Basequest<Extra & ProxyOptions>;
-export { proxyquest, tunnelquest };
-export type { ProxyOptions };
-
-// ---- shared/redirect-loop.d.ts
-interface RedirectOptions {
-    maxRedirects?: number;
-    allowRedirectHeaders?: readonly string[];
-}
-export type { RedirectOptions };
-
-// ---- shared/redirector.d.ts
-import { ParsedOptions, Callback, RequestProxy, Hyperquext, RequestFunction, Decorator } from "./types.js";
-import { RedirectOptions } from "./redirect-loop.js";
+// ---- shared/direct.d.ts
+import { ParsedOptions, Callback, RequestProxy, Hyperquext, RequestFunction, Decorator } from "./types2.js";
+import { RedirectOptions } from "./next-hop.js";
 type ParsedRequestFunction<Extra = object> = (uri: string, options: ParsedOptions & Extra, callback: Callback | undefined) => RequestProxy;
 declare function parseArgs<Extra = object>(request: ParsedRequestFunction<Extra>): Hyperquext<Extra>;
 declare function consumeForcedOption<Extra>(request: RequestFunction<Extra>, option: string): Hyperquext<Extra>;
@@ -254,11 +301,44 @@ declare function redirector<Extra = object>(inner: ParsedRequestFunction<Extra>)
 declare const hyperquextDirect: Decorator<RedirectOptions>;
 export { consumeForcedOption, hyperquextDirect, parseArgs, redirector };
 
+// ---- shared/jar.d.ts
+interface CookieOptions {
+    jar?: boolean | {
+        setCookie(...args: never[]): unknown;
+    };
+}
+export type { CookieOptions };
+
+// ---- shared/next-hop.d.ts
+import { ParsedOptions, HyperquextResponse } from "./types2.js";
+interface RedirectOptions {
+    maxRedirects?: number;
+    allowRedirectHeaders?: readonly string[];
+}
+declare function afterRedirect<Options extends ParsedOptions>(options: Options, response: HyperquextResponse): Options | undefined;
+export { afterRedirect };
+export type { RedirectOptions };
+
+// ---- shared/pacer.d.ts
+interface Pace {
+    concurrency?: number;
+    perSecond?: number;
+}
+export type { Pace };
+
 // ---- shared/throttle.d.ts
-import { HyperquextResponse, Decorator } from "./types.js";
-import { ResponseHeaders } from "./types2.js";
-import { RedirectOptions } from "./redirect-loop.js";
+import { Decorator, HyperquextResponse, ParsedOptions } from "./types2.js";
+import { ResponseHeaders } from "./types.js";
+import { RedirectOptions } from "./next-hop.js";
 import { Pace } from "./pacer.js";
+interface AllowAddressOptions {
+    allowAddress?: "public" | ((address: string) => boolean);
+}
+type TokenSource = () => string | Promise<string>;
+interface BearerOptions {
+    bearer?: string | TokenSource | false;
+}
+declare const bearer: Decorator<BearerOptions>;
 interface StoredHead {
     statusCode: number;
     statusMessage: string;
@@ -268,15 +348,23 @@ interface StoredHead {
     responseTimestamp: number;
     credentials: string;
     variant: string;
+    privateTo?: string;
+    format?: number;
 }
 interface StoredBody {
     size: number;
     chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+    offset?: number;
     close?(): unknown;
 }
 interface StoredResponse {
     head: StoredHead;
-    open(): Promise<StoredBody | undefined>;
+    open(part?: (size: number) => [
+        first: number,
+        last: number
+    ] | undefined): Promise<StoredBody | undefined>;
+    refresh?(head: StoredHead): Promise<boolean>;
+    remove?(): Promise<void>;
 }
 interface CacheStore {
     find(url: string): Promise<StoredResponse[]>;
@@ -302,6 +390,7 @@ interface CacheOptions extends CacheRules {
     cache?: boolean | "memory" | "file" | CacheStore | KeyValueStore | HttpBasicCache | null;
     cacheDir?: string;
     cacheSize?: number;
+    cacheShared?: boolean;
     cacheTimeout?: number;
     ignoreFailedInvalidation?: boolean;
 }
@@ -310,10 +399,12 @@ interface DecompressOptions {
     maxContentCodings?: number;
 }
 declare const decompress: Decorator<DecompressOptions>;
-interface FollowRedirectsOptions extends RedirectOptions {
-    followRedirects?: boolean;
+interface DigestOptions {
+    digest?: boolean;
 }
-declare const followRedirects: Decorator<FollowRedirectsOptions>;
+interface DnsCacheOptions {
+    dnsCache?: boolean | number;
+}
 interface HttpErrorsOptions {
     throwHttpErrors?: boolean;
 }
@@ -323,6 +414,10 @@ interface MetaRefreshOptions extends RedirectOptions {
     maxRefreshDelay?: number;
 }
 declare const metaRefresh: Decorator<MetaRefreshOptions>;
+interface FollowRedirectsOptions extends RedirectOptions {
+    followRedirects?: boolean;
+}
+declare const followRedirects: Decorator<FollowRedirectsOptions>;
 interface RetryAfterOptions {
     maxRetryAfter?: number;
 }
@@ -332,20 +427,139 @@ type Failure = Error & {
 };
 type Decide<Answer> = (error: Failure | null, response: HyperquextResponse | undefined, attempt: number) => Answer;
 interface RetryOptions extends RetryAfterOptions {
-    retry?: boolean | Decide<boolean>;
+    retry?: boolean | number | Decide<boolean>;
     maxRetries?: number;
     retryDelay?: number | Decide<number>;
 }
 declare const retry: Decorator<RetryOptions>;
+interface RobotsOptions {
+    robots?: boolean | string;
+}
+type ProxyChoice = string | URL | false | readonly (string | URL)[];
+interface RotateProxiesOptions {
+    proxy?: ProxyChoice | ((options: ParsedOptions) => ProxyChoice | Promise<ProxyChoice>);
+}
 interface ThrottleOptions extends RetryAfterOptions {
     throttle?: Pace | false;
 }
 declare const throttle: Decorator<ThrottleOptions>;
-export { decompress, followRedirects, httpErrors, metaRefresh, retry, throttle };
-export type { CacheOptions, CacheStore, DecompressOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions };
+export { bearer, decompress, followRedirects, httpErrors, metaRefresh, retry, throttle };
+export type { AllowAddressOptions, BearerOptions, CacheOptions, CacheStore, DecompressOptions, DigestOptions, DnsCacheOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, RobotsOptions, RotateProxiesOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions };
 
 // ---- shared/types.d.ts
-import { TransportOptions, HeaderValue, RequestHeaders, Basequest, ClientRequest, IncomingMessage, Progress, DuplexBytes } from "./types2.js";
+import { RequestOptions } from "node:https";
+import { Readable, Duplex } from "node:stream";
+import { ConnectionOptions } from "node:tls";
+type IfResolved<Probe, Then, Else> = [
+    0
+] extends [
+    1 & Probe
+] ? Else : Then;
+type Listener = {
+    listen(...args: unknown[]): void;
+}["listen"];
+interface Emitter {
+    on(event: string, listener: Listener): this;
+    once(event: string, listener: Listener): this;
+    prependOnceListener(event: string, listener: Listener): this;
+    removeListener(event: string, listener: Listener): this;
+    listenerCount(event: string): number;
+    emit(event: string, ...args: unknown[]): boolean;
+}
+interface PortableReadable extends Emitter, AsyncIterable<Uint8Array> {
+    readonly destroyed: boolean;
+    readonly errored: Error | null;
+    readonly readableEnded: boolean;
+    read(size?: number): Uint8Array | string | null;
+    setEncoding(encoding: string): this;
+    pause(): this;
+    resume(): this;
+    pipe<Sink extends {
+        write(chunk: Uint8Array): unknown;
+    }>(sink: Sink, options?: {
+        end?: boolean;
+    }): Sink;
+    unpipe(sink?: object): this;
+    destroy(error?: Error): this;
+}
+interface PortableDuplex extends PortableReadable {
+    write(chunk: string | Uint8Array, written?: (error?: Error | null) => void): boolean;
+    end(chunk?: string | Uint8Array, finished?: () => void): this;
+}
+type ReadableBytes = IfResolved<Readable, Readable, PortableReadable>;
+type DuplexBytes = IfResolved<Duplex, Duplex, PortableDuplex>;
+type Redeclared = "agent" | "headers" | "timeout" | "signal" | "method";
+type NodeOptions = IfResolved<RequestOptions, Omit<RequestOptions & Omit<ConnectionOptions, keyof RequestOptions>, Redeclared>, {
+    protocol?: string | null;
+    host?: string | null;
+    hostname?: string | null;
+    port?: number | string | null;
+    path?: string | null;
+    auth?: string | null;
+}>;
+type HeaderValue = string | number | readonly string[];
+type RequestHeaders = Record<string, HeaderValue>;
+type ResponseHeaders = Record<string, string | undefined> & {
+    "set-cookie"?: string[];
+};
+type Agent = object;
+interface TransportOptions extends NodeOptions {
+    method?: string;
+    headers?: RequestHeaders;
+    agent?: Agent | {
+        http?: Agent;
+        https?: Agent;
+    } | false;
+    keepAlive?: boolean;
+    lenient?: boolean;
+    transport?: "fetch" | "xhr";
+    withCredentials?: boolean;
+    credentials?: "omit" | "same-origin" | "include";
+    redirect?: "follow" | "manual" | "error";
+    fetchInit?: object;
+    streamUpload?: boolean;
+    maxUploadBuffer?: number;
+    maxBytes?: number;
+}
+interface Progress {
+    transferred: number;
+    total: number | undefined;
+}
+interface MessageHead {
+    statusCode: number;
+    statusMessage: string;
+    headers: ResponseHeaders;
+    rawHeaders: string[];
+    complete: boolean;
+    httpVersion?: string;
+    url: string;
+    redirected?: boolean;
+}
+type IncomingMessage = ReadableBytes & MessageHead;
+interface ClientRequest extends Emitter {
+    readonly method: string;
+    readonly path: string;
+    readonly destroyed: boolean;
+    readonly headersSent: boolean;
+    readonly reusedSocket?: boolean;
+    res?: IncomingMessage | null;
+    setHeader(name: string, value: HeaderValue): unknown;
+    getHeader(name: string): HeaderValue | undefined;
+    removeHeader(name: string): void;
+    flushHeaders(): void;
+    write(chunk: Uint8Array | string, written?: (error?: Error | null) => void): boolean;
+    end(chunk?: Uint8Array | string): unknown;
+    abort(): void;
+    destroy(error?: Error): unknown;
+    setTimeout(milliseconds: number, listener?: () => void): unknown;
+    setNoDelay(noDelay?: boolean): void;
+    setSocketKeepAlive(enable?: boolean, initialDelay?: number): void;
+}
+type Basequest<Extra = object> = (options: TransportOptions & Extra, onResponse?: (response: IncomingMessage) => void) => ClientRequest;
+export type { Basequest, ClientRequest, DuplexBytes, HeaderValue, IncomingMessage, Progress, RequestHeaders, ResponseHeaders, TransportOptions };
+
+// ---- shared/types2.d.ts
+import { TransportOptions, HeaderValue, RequestHeaders, Basequest, ClientRequest, IncomingMessage, Progress, DuplexBytes } from "./types.js";
 interface Timeouts {
     connect?: number;
     response?: number;
@@ -353,7 +567,10 @@ interface Timeouts {
     total?: number;
 }
 type FieldValue = string | number | boolean | bigint | null | undefined;
-type Fields = string | URLSearchParams | Record<string, FieldValue | readonly FieldValue[]>;
+type Fields = string | URLSearchParams | Record<string, FieldValue | readonly FieldValue[]> | object;
+type OrUndefined<Options> = {
+    [Name in keyof Options]: Options[Name] | undefined;
+};
 type BodySource = string | ArrayBuffer | ArrayBufferView | Blob | FormData | URLSearchParams | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
 interface Payload {
     readonly length?: number | undefined;
@@ -362,11 +579,14 @@ interface Payload {
     readonly blob?: Blob;
     readonly replayable: boolean;
     open(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+    readonly pending?: Promise<unknown> | undefined;
     renew?(): Payload;
     close?(): void;
 }
 interface RequestOptions extends Omit<TransportOptions, "headers"> {
     uri?: string | URL;
+    url?: string | URL;
+    trace?: boolean | ((line: string) => void);
     baseUrl?: string | URL;
     query?: Fields | null;
     pathAsIs?: boolean;
@@ -381,6 +601,7 @@ interface RequestOptions extends Omit<TransportOptions, "headers"> {
     duplex?: boolean;
     maxReplayBytes?: number;
     charset?: string;
+    replaceInvalid?: boolean;
     signal?: AbortSignal | null;
     timeout?: number | Timeouts;
 }
@@ -419,6 +640,7 @@ interface ResponseExtras {
     timings: Timings;
     body?: string;
     fromCache?: boolean;
+    proxy?: string;
     $redirect?: Redirect;
 }
 type HyperquextResponse = IncomingMessage & ResponseExtras;
@@ -503,7 +725,9 @@ interface RequestMembers {
     setNoDelay(noDelay?: boolean): this;
     setSocketKeepAlive(enable?: boolean, initialDelay?: number): this;
     whenResponse(): Promise<HyperquextResponse>;
-    bytes(): Promise<Uint8Array>;
+    bytes(): Promise<OwnBytes>;
+    arrayBuffer(): Promise<ArrayBuffer>;
+    blob(): Promise<Blob>;
     text(): Promise<string>;
     json<Output = unknown>(schema?: StandardSchema<Output>): Promise<Output>;
 }
@@ -513,9 +737,10 @@ interface TypedEvents {
     once<Event extends keyof RequestEvents>(event: Event, listener: (...args: RequestEvents[Event]) => void): this;
 }
 type RequestProxy = TypedEvents & RequestMembers & DuplexBytes;
-type Options<Extra> = RequestOptions & Extra & {
+type Options<Extra> = OrUndefined<RequestOptions & {
     basequest?: Basequest<never>;
-};
+}> & OrUndefined<Extra>;
+type OwnBytes = ReturnType<Uint8Array["slice"]>;
 type LowLevelOptions = {
     basequest: Basequest<never>;
 } & Record<string, unknown>;
@@ -529,120 +754,10 @@ interface RequestFunction<Extra = object> {
 type Verb = "get" | "post" | "put" | "patch" | "delete" | "head";
 type Hyperquext<Extra = object> = RequestFunction<Extra> & Record<Verb, RequestFunction<Extra>>;
 type Decorator<Added = object> = <Extra>(inner: RequestFunction<Extra>) => Hyperquext<Extra & Added>;
-export type { BodySource, Callback, Decorator, Fields, Hyperquext, HyperquextResponse, ParsedOptions, Payload, Redirect, RequestEvents, RequestFunction, RequestMembers, RequestOptions, RequestProxy, Timeouts, Timings };
-
-// ---- shared/types2.d.ts
-import { RequestOptions } from "node:https";
-import { Readable, Duplex } from "node:stream";
-import { ConnectionOptions } from "node:tls";
-type IfResolved<Probe, Then, Else> = [
-    0
-] extends [
-    1 & Probe
-] ? Else : Then;
-type Listener = {
-    listen(...args: unknown[]): void;
-}["listen"];
-interface Emitter {
-    on(event: string, listener: Listener): this;
-    once(event: string, listener: Listener): this;
-    prependOnceListener(event: string, listener: Listener): this;
-    removeListener(event: string, listener: Listener): this;
-    listenerCount(event: string): number;
-    emit(event: string, ...args: unknown[]): boolean;
-}
-interface PortableReadable extends Emitter, AsyncIterable<Uint8Array> {
-    readonly destroyed: boolean;
-    readonly errored: Error | null;
-    readonly readableEnded: boolean;
-    read(size?: number): Uint8Array | string | null;
-    setEncoding(encoding: string): this;
-    pause(): this;
-    resume(): this;
-    pipe<Sink extends {
-        write(chunk: Uint8Array): unknown;
-    }>(sink: Sink, options?: {
-        end?: boolean;
-    }): Sink;
-    unpipe(sink?: object): this;
-    destroy(error?: Error): this;
-}
-interface PortableDuplex extends PortableReadable {
-    write(chunk: string | Uint8Array, written?: (error?: Error | null) => void): boolean;
-    end(chunk?: string | Uint8Array, finished?: () => void): this;
-}
-type ReadableBytes = IfResolved<Readable, Readable, PortableReadable>;
-type DuplexBytes = IfResolved<Duplex, Duplex, PortableDuplex>;
-type Redeclared = "agent" | "headers" | "timeout" | "signal" | "method";
-type NodeOptions = IfResolved<RequestOptions, Omit<RequestOptions & Omit<ConnectionOptions, keyof RequestOptions>, Redeclared>, {
-    protocol?: string | null;
-    host?: string | null;
-    hostname?: string | null;
-    port?: number | string | null;
-    path?: string | null;
-    auth?: string | null;
-}>;
-type HeaderValue = string | number | readonly string[];
-type RequestHeaders = Record<string, HeaderValue>;
-type ResponseHeaders = Record<string, string | undefined> & {
-    "set-cookie"?: string[];
-};
-type Agent = object;
-interface TransportOptions extends NodeOptions {
-    method?: string;
-    headers?: RequestHeaders;
-    agent?: Agent | {
-        http?: Agent;
-        https?: Agent;
-    } | false;
-    keepAlive?: boolean;
-    transport?: "fetch" | "xhr";
-    withCredentials?: boolean;
-    credentials?: "omit" | "same-origin" | "include";
-    redirect?: "follow" | "manual";
-    streamUpload?: boolean;
-    maxUploadBuffer?: number;
-    maxBytes?: number;
-}
-interface Progress {
-    transferred: number;
-    total: number | undefined;
-}
-interface MessageHead {
-    statusCode: number;
-    statusMessage: string;
-    headers: ResponseHeaders;
-    rawHeaders: string[];
-    complete: boolean;
-    httpVersion?: string;
-    url: string;
-    redirected?: boolean;
-}
-type IncomingMessage = ReadableBytes & MessageHead;
-interface ClientRequest extends Emitter {
-    readonly method: string;
-    readonly path: string;
-    readonly destroyed: boolean;
-    readonly headersSent: boolean;
-    readonly reusedSocket?: boolean;
-    res?: IncomingMessage | null;
-    setHeader(name: string, value: HeaderValue): unknown;
-    getHeader(name: string): HeaderValue | undefined;
-    removeHeader(name: string): void;
-    flushHeaders(): void;
-    write(chunk: Uint8Array | string, written?: (error?: Error | null) => void): boolean;
-    end(chunk?: Uint8Array | string): unknown;
-    abort(): void;
-    destroy(error?: Error): unknown;
-    setTimeout(milliseconds: number, listener?: () => void): unknown;
-    setNoDelay(noDelay?: boolean): void;
-    setSocketKeepAlive(enable?: boolean, initialDelay?: number): void;
-}
-type Basequest<Extra = object> = (options: TransportOptions & Extra, onResponse?: (response: IncomingMessage) => void) => ClientRequest;
-export type { Basequest, ClientRequest, DuplexBytes, HeaderValue, IncomingMessage, Progress, RequestHeaders, ResponseHeaders, TransportOptions };
+export type { BodySource, Callback, Decorator, Fields, Hyperquext, HyperquextResponse, OrUndefined, ParsedOptions, Payload, Redirect, RequestEvents, RequestFunction, RequestMembers, RequestOptions, RequestProxy, Timeouts, Timings };
 
 // ---- streams.d.ts
-import { RequestMembers } from "./shared/types.js";
+import { RequestMembers } from "./shared/types2.js";
 import { RequestProxy, HyperquextResponse, RequestOptions, RequestFunction } from "./index.js";
 import { Pace } from "./shared/pacer.js";
 interface ServerSentEvent {
@@ -654,6 +769,7 @@ interface ServerSentEvent {
 type ByteSource = AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
 interface LinesOptions {
     charset?: string;
+    replaceInvalid?: boolean;
     maxLineBytes?: number;
 }
 declare function lines(source: ByteSource, options?: LinesOptions): AsyncGenerator<string, void, undefined>;
@@ -685,7 +801,7 @@ type Outcome<Input, Value> = {
 type Items<Item> = Iterable<Item> | AsyncIterable<Item>;
 declare function each<Input, Value>(inputs: Items<Input>, work: (input: Input, context: {
     signal: AbortSignal;
-}) => Value | PromiseLike<Value>, { concurrency, perSecond, ordered, signal }?: EachOptions): AsyncGenerator<Outcome<Input, Value>, void, undefined>;
+}) => Value | PromiseLike<Value>, options?: EachOptions): AsyncGenerator<Outcome<Input, Value>, void, undefined>;
 declare function batch<Item>(items: Items<Item>, size: number): AsyncGenerator<Item[], void, undefined>;
 interface Page extends Pick<RequestMembers, "bytes" | "text" | "json"> {
     url: string;

@@ -139,3 +139,17 @@ describe('in a browser', () => {
     }
   });
 });
+
+describe("the browser's own decoding", () => {
+  if (runtime !== 'webkit') {
+    it('ends gzip that stops short as a success', async () => {
+      const zipped = new Blob([pattern(99_999)]).stream().pipeThrough(new CompressionStream('gzip'));
+      const whole = new Uint8Array(await new Response(zipped).arrayBuffer());
+      const { url } = await script({
+        bytes: whole.subarray(0, whole.length / 2),
+        headers: { 'content-encoding': 'gzip' },
+      });
+      assert.isBelow((await hyperquext(url, via()).bytes()).length, 99_999);
+    });
+  }
+});

@@ -103,7 +103,8 @@ describe('createClient', () => {
     })) {
       it(`are reported although the body is ${name}`, async () => {
         const error = await failure(client((await script({ ...reply, status: 500 })).url), 'EHTTPSTATUS');
-        assert.isAtMost(error.body.length, 8192);
+        assert.isAtMost(error.body.length, 1024 * 1024);
+        assert.isTrue(error.truncated);
       });
     }
   });

@@ -29,6 +29,8 @@ export interface HopListener {
   reject(error: Error): void;
 }
 
+let hopsUnderWay = 0;
+
 /** One exchange with a server, through the basequest. */
 export class Hop implements UploadListener {
   destroyed = false;
@@ -54,6 +56,7 @@ export class Hop implements UploadListener {
   }
 
   send(): void {
+    hopsUnderWay++;
     this.#call.own(this);
     this.#sendWhenKnown();
   }
@@ -98,7 +101,7 @@ export class Hop implements UploadListener {
   #transportOptions(payload: Payload | undefined): TransportOptions {
     const options = this.#options;
     const sent = { ...options } as TransportOptions & ParsedOptions & { reportUpload?: boolean };
-    const headers = (sent.headers = { ...options.headers });
+    const headers = (sent.headers = Object.assign({}, options.headers));
     // These two mean something else to http.request.
     if (sent.timeout !== undefined) sent.timeout = undefined;
     if (sent.signal !== undefined) sent.signal = undefined;
@@ -184,7 +187,8 @@ export class Hop implements UploadListener {
       response.readableFlowing && (kept = deriveResponse(response, iterate(response)));
     if (!keepData() && request.listenerCount('response') > 1) nextTick(keepData);
     this.#handingOver = true;
-    afterReading(() => {
+    // A hop that is alone has no others to be handled together with.
+    (hopsUnderWay > 1 ? afterReading : queueMicrotask)(() => {
       this.#handingOver = false;
       this.#listener.resolve(kept === response && !this.#sending ? spareSocket(response) : kept, request);
     });
@@ -237,6 +241,7 @@ export class Hop implements UploadListener {
 
   #release(error?: Error): void {
     this.destroyed = true;
+    hopsUnderWay--;
     this.#timers?.stopAll();
     this.#sending?.stop();
     this.#ownPayload?.close?.();

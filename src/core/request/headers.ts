@@ -5,6 +5,7 @@ export type HeaderChanges = Record<string, HeaderValue | undefined>;
 
 function keyOf(headers: object, name: string): string | undefined {
   for (const key in headers) {
+    if (key === name) return key;
     if (key.length === name.length && key.toLowerCase() === name.toLowerCase()) return key;
   }
   return undefined;
@@ -31,7 +32,8 @@ export function withHeaders<Options extends { headers?: RequestHeaders }>(
   changes: HeaderChanges,
 ): Options {
   const copy = { ...options };
-  copy.headers = { ...options.headers };
+  // Not by spreading, since adding a key to an object that was made so is slow in Node 20.
+  copy.headers = Object.assign({}, options.headers);
   for (const name in changes) putHeader(copy.headers, name, changes[name]);
   return copy;
 }

@@ -27,7 +27,8 @@ export async function followMarked(
   if (first.$redirector) return mark(await send(first));
   const limit = first.maxRedirects ?? DEFAULT_MAX_REDIRECTS;
   const redirects: Redirect[] = [];
-  let options: LoopOptions = Object.assign({}, first, { $redirector: true });
+  // `redirects` is there from the start, since adding a key to a copy made by spreading is slow in Node 20.
+  let options: LoopOptions = Object.assign({}, first, { $redirector: true, redirects: undefined });
 
   for (;;) {
     const response = mark(
@@ -37,8 +38,8 @@ export async function followMarked(
     if (request.redirects) redirects.push(...request.redirects);
     const redirect = first.redirect === 'manual' && !isUserAgent ? undefined : response.$redirect;
     if (!redirect) {
-      // A copy, since adding a key to an object made by spreading is slow in Node 20.
-      response.request = Object.assign({}, request, { redirects, $redirector: undefined });
+      request.redirects = redirects;
+      (request as LoopOptions).$redirector = undefined;
       return response;
     }
 

@@ -1,4 +1,4 @@
-// Node's own Agent, with only its documented hooks overridden.
+// Node's own Agent. It does all the pooling, and its hooks are overridden.
 import http from 'node:http';
 import type { Socket } from 'node:net';
 import { connect, type Endpoint } from './connect.js';
@@ -8,10 +8,16 @@ import { IdleSockets } from './idle-sockets.js';
 import { load } from './load.js';
 import { pendingSocket } from './pending-socket.js';
 
-type Options = Endpoint & { connectionKey?: string; dialling?: Dialling };
+type Options = Endpoint & { connectionKey?: string };
 type Connected = (error: Error | null, socket?: Socket) => void;
 
 export const idleSockets = new IdleSockets();
+
+/**
+ * What is known of the request that Node is making right now. It is not passed among the options,
+ * since Node copies those three times a request, at a cost for every key.
+ */
+let making: { key: string; dialling: Dialling } | undefined;
 
 const agents: http.Agent[] = [];
 const ownAgents = new WeakSet<object>();
@@ -25,8 +31,25 @@ export function isSharedAgent(agent: object | undefined): boolean {
   return ownAgents.has(agent!);
 }
 
-/** Which requests may share a socket. Node asks three times a request, so `request` passes the answer along. */
-export function poolKey(options: ConnectionOptions, secure: boolean): string {
+/** Runs `make`, which must make one request on a shared agent. */
+export function onSharedAgent<Request>(
+  options: ConnectionOptions,
+  secure: boolean,
+  dialling: Dialling,
+  make: () => Request,
+): Request {
+  idleSockets.retireOverdue();
+  const outer = making;
+  making = { key: poolKey(options, secure), dialling };
+  try {
+    return make();
+  } finally {
+    making = outer;
+  }
+}
+
+/** Equal for requests that may share a socket. */
+function poolKey(options: ConnectionOptions, secure: boolean): string {
   return connectionKey(connectionOptions(options), secure);
 }
 
@@ -38,8 +61,18 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
   const agent = Object.assign(new (secure ? load('node:https') : http).Agent({ keepAlive }), {
     getName(options: Options): string {
       lastNamed = options;
-      const shape = options.connectionKey ?? poolKey(options, secure);
-      return `${options.host} ${options.port} ${options.servername} ${shape}`;
+      // Node asks again with these options each time that their socket is freed.
+      return (options.connectionKey ??= `${options.host} ${options.port} ${options.servername} ${making?.key ?? poolKey(options, secure)}`);
+    },
+
+    /** Node's copy of the options is a tenth of a small request, and a socket that is waiting needs none of them. */
+    addRequest(request: http.ClientRequest, options: Options): void {
+      // Node would take the server's name from the Host header.
+      const servername = secure ? (options.servername ?? request.getHeader('host')) : '';
+      const connectionKey = `${options.host} ${options.port} ${String(servername)} ${making?.key ?? poolKey(options, secure)}`;
+      const isWaiting = agent.freeSockets[connectionKey]?.at(-1)?.destroyed === false;
+      const needed = isWaiting ? { connectionKey, servername: '' } : { ...options, connectionKey };
+      (http.Agent.prototype as typeof agent).addRequest.call(agent, request, needed as Options);
     },
 
     createConnection(options: Options, connected: Connected): Socket | undefined {
@@ -49,7 +82,7 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
       const opening = connect(
         { ...options, path: options.socketPath },
         secure,
-        askedByNode ? options.dialling : undefined,
+        askedByNode ? making?.dialling : undefined,
       );
       if (!(opening instanceof Promise)) return opening;
       if (!askedByNode) return pendingSocket(opening, secure);

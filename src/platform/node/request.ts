@@ -2,7 +2,7 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import { unsupported } from '../error.js';
 import type { Basequest, ClientRequest, TransportOptions } from '../types.js';
-import { idleSockets, isSharedAgent, poolKey, sharedAgent } from './agents.js';
+import { idleSockets, isSharedAgent, onSharedAgent, sharedAgent } from './agents.js';
 import type { Dialling } from './dial.js';
 import { isLenient } from './explain.js';
 import { load } from './load.js';
@@ -14,7 +14,7 @@ export const MAX_HEADER_SIZE = 256 * 1024;
 
 // Node copies its options several times a request, at a cost for every key, so it is spared these.
 const NOT_FOR_NODE = new Set(
-  'uri href pathname search query userinfo payload basequest keepAlive baseUrl $redirector metaRefresh lenient headers'.split(
+  'uri href pathname search query userinfo payload basequest keepAlive baseUrl $redirector redirects metaRefresh lenient headers'.split(
     ' ',
   ),
 );
@@ -24,7 +24,11 @@ export const request: Basequest = (options, onResponse) => {
   const forNode: Record<string, unknown> = { maxHeaderSize: MAX_HEADER_SIZE, headers: options.headers };
   for (const key in options) {
     const value = options[key as keyof TransportOptions];
-    if (value !== undefined && !NOT_FOR_NODE.has(key)) forNode[key] = value;
+    const isImplied =
+      (key === 'host' && options.hostname) ||
+      (key === 'protocol' && (secure || value === 'http:')) ||
+      (key === 'method' && value === 'GET');
+    if (value !== undefined && !NOT_FOR_NODE.has(key) && !(isImplied && !options.agent)) forNode[key] = value;
   }
   const agent = (forNode.agent = chooseAgent(options, secure));
   if (forNode.proxy && !isSubclassed(givenAgent(options)))
@@ -33,17 +37,15 @@ export const request: Basequest = (options, onResponse) => {
   const dialling: Dialling = {};
   if (secure && !isSharedAgent(agent) && options.hostname?.endsWith('.') && !hasHeader(options, 'host'))
     forNode.servername ??= options.hostname.slice(0, -1);
-  if (isSharedAgent(agent)) {
-    forNode.dialling = dialling;
-    forNode.connectionKey = poolKey(options, secure);
-    idleSockets.retireOverdue();
-  }
+
   // nock and msw cannot take a whole URL as the `path` option, which is how a proxy is asked.
   const wholeUrl = /^http:\/\/[!-~]+$/.test(options.path!) && !hasHeader(options, 'expect');
   if (wholeUrl) forNode.path = '/';
 
   const transport = secure ? load('node:https') : http;
-  const sent = transport.request(forNode, onResponse as unknown as (response: http.IncomingMessage) => void);
+  const make = (): http.ClientRequest =>
+    transport.request(forNode, onResponse as unknown as (response: http.IncomingMessage) => void);
+  const sent = isSharedAgent(agent) ? onSharedAgent(options, secure, dialling, make) : make();
   if (wholeUrl) sent.path = options.path!;
   // Node drops headers past the 2,000th without a word; maxHeaderSize is limit enough.
   sent.maxHeadersCount = 0;
