@@ -58,6 +58,16 @@ describe('a sloppy response', () => {
     }
   });
 
+  it('loses its idle connection to bytes that come later', async () => {
+    const server = await serveBytes('HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\npage', null);
+    await client(server.url).text();
+    await sleep(10);
+    for (const socket of server.sockets)
+      Object.assign(socket, { allowHalfOpen: true }).write('HTTP/1.1 200 OK\r\n');
+    await sleep(20);
+    assert.deepEqual([await client.post(server.url, { body: 'x' }).text(), server.accepted], ['page', 2]);
+  });
+
   it('is read or refused by one option, and the error names it', async () => {
     const { url } = await serveBytes(LF_ONLY.replace('A:', 'A :'));
     assert.equal(await hyperquext(url, via({ lenient: true })).text(), 'page');

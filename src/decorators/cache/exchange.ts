@@ -1,11 +1,8 @@
 import {
-  aborted,
   collect,
   createResponse,
   deriveResponse,
   discard,
-  onAbort,
-  sleep,
   withHeaders,
   type Call,
   type HyperquextResponse,
@@ -24,7 +21,7 @@ import { readingAhead } from './read-ahead.js';
 import type { StoredBody, StoredHead, StoredResponse } from './store.js';
 import { storableHeaders, updatedHeaders } from './stored-headers.js';
 import { headToStore, partialHead, respondWith } from './stored-response.js';
-import { Passage, type Landing } from './traffic.js';
+import { Passage, waitFor } from './traffic.js';
 import { matches } from './variants.js';
 
 export type Send = (options: ParsedOptions) => Promise<HyperquextResponse>;
@@ -44,11 +41,9 @@ export interface Setting {
 const SERVER_ERRORS = [500, 502, 503, 504];
 /** These answer a range or a condition, and say nothing of the URL itself. */
 const NOT_THE_ANSWER = [206, 304, 412, 416];
-/** The longest that a request waits for another that is fetching the same response. */
-const LONGEST_WAIT = 10_000;
 
 /** One GET, answered from the store, from the server, or from both. */
-export class Exchange {
+class Exchange {
   readonly #setting: Setting;
   readonly #store: GuardedStore;
   readonly #url: string;
@@ -110,23 +105,13 @@ export class Exchange {
 
       const landed = joins && passage.follow(storeKey, key);
       if (landed) this.#note('waiting for another request for the same response');
-      if (landed) joins = (await this.#waitFor(landed, context.signal)) === 'abandoned';
+      if (landed) joins = (await waitFor(landed, this.#setting.options, context.signal)) === 'abandoned';
       else if (!joins || !passage.missedSave || looks > 1) {
         if (joins) passage.lead(storeKey, key);
         this.#note(stored ? 'stored, but the server has to be asked' : 'nothing stored answers this request');
         return stored && !this.#asked.range ? this.#revalidate(stored, send) : this.#fetch(send);
       }
     }
-  }
-
-  async #waitFor(landed: Promise<Landing>, signal: AbortSignal): Promise<Landing | void> {
-    const { timeout } = this.#setting.options;
-    const { response, idle } = typeof timeout === 'number' ? { idle: timeout, response: 0 } : (timeout ?? {});
-    const over = new AbortController();
-    if (signal.aborted) throw aborted(signal.reason);
-    const stopListening = onAbort(signal, () => over.abort(signal.reason));
-    const patience = sleep(Math.min(response || Infinity, idle || Infinity, LONGEST_WAIT), over.signal);
-    return Promise.race([landed, patience]).finally(() => over.abort(stopListening()));
   }
 
   async #find(): Promise<void> {
@@ -152,7 +137,7 @@ export class Exchange {
     const served = !expired || meanwhile ? await this.#serve(stored) : undefined;
     if (served && meanwhile) {
       inBackground(this.#url + stored.head.variant, (send) => {
-        const later = new Exchange(this.#setting);
+        const later = exchangeFor(this.#setting);
         later.#matching = this.#matching;
         return later.#ending(later.#revalidate(stored, send));
       });
@@ -333,4 +318,9 @@ export class Exchange {
       keepsAllHeaders: Boolean(rules.isMatch),
     });
   }
+}
+
+/** Outside the class, since one that names itself is compiled to a form that bundlers cannot drop. */
+export function exchangeFor(setting: Setting): Exchange {
+  return new Exchange(setting);
 }

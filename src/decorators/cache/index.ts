@@ -12,7 +12,7 @@ import {
 import { HyperquextError } from '../../platform/error.js';
 import { isUserAgent } from '../../platform/index.js';
 import { Asker } from './asker.js';
-import { Exchange, type InBackground, type Send } from './exchange.js';
+import { exchangeFor, type InBackground, type Send } from './exchange.js';
 import { GuardedStore } from './guarded-store.js';
 import type { CacheOptions, CacheRules } from './options.js';
 import { storeFinder } from './stores.js';
@@ -59,7 +59,7 @@ function caching<Extra>(
       .catch(store.report)
       .then((asker) =>
         asker
-          ? new Exchange({ options, rules: rulesOf(options), store, storeKey, asker }).answer(
+          ? exchangeFor({ options, rules: rulesOf(options), store, storeKey, asker }).answer(
               next,
               context,
               inBackground,

@@ -1,5 +1,6 @@
 // The GETs that are under way in this process, by URL. An invalidation has to reach them, and
 // those that miss at the same time have to find each other.
+import { aborted, onAbort, sleep, type ParsedOptions } from '../../core/toolkit.js';
 
 const underWay = new Map<string, Set<Passage>>();
 
@@ -72,4 +73,21 @@ export class Passage {
     if (this.#writing) void this.#writing.then(leave);
     else leave();
   }
+}
+
+/** The longest that a request waits for another that is fetching the same response. */
+const LONGEST_WAIT = 10_000;
+
+/** Waits for another request, but no longer than this one would wait for a server. */
+export async function waitFor(
+  landed: Promise<Landing>,
+  { timeout }: ParsedOptions,
+  signal: AbortSignal,
+): Promise<Landing | void> {
+  const { response, idle } = typeof timeout === 'number' ? { idle: timeout, response: 0 } : (timeout ?? {});
+  const over = new AbortController();
+  if (signal.aborted) throw aborted(signal.reason);
+  const stopListening = onAbort(signal, () => over.abort(signal.reason));
+  const patience = sleep(Math.min(response || Infinity, idle || Infinity, LONGEST_WAIT), over.signal);
+  return Promise.race([landed, patience]).finally(() => over.abort(stopListening()));
 }

@@ -60,6 +60,11 @@ class ResponseFilter {
   }
 
   #filter(chunk: Buffer): boolean {
+    if (this.#body?.done) {
+      // Nobody asked for these bytes. A pool that holds the socket has to see them, to give it up.
+      this.#socket.end();
+      return this.#push(chunk);
+    }
     const parts: Buffer[] = [];
     let fault: Error | undefined;
     try {
