@@ -89,10 +89,10 @@ class Exchange {
     context: InterceptContext,
     inBackground: InBackground,
   ): Promise<HyperquextResponse> {
-    const { storeKey, asker } = this.#setting;
+    const { storeKey } = this.#setting;
     const passage = this.#passage;
     const skipsStore = this.#hasCondition || this.#directives.has('no-store');
-    const key = JSON.stringify([asker.credentials, this.#asked.accept, this.#asked['accept-language']]);
+    const key = this.#flightKey;
     let joins = !skipsStore && !this.#asked.range && !this.#directives.has('no-cache');
 
     for (let looks = 1; ; looks++) {
@@ -135,10 +135,12 @@ class Exchange {
     const meanwhile =
       expired && !freshness.isUsable && freshness.isUsableWhileRevalidating && !this.#asked.range;
     const served = !expired || meanwhile ? await this.#serve(stored) : undefined;
-    if (served && meanwhile) {
+    if (served && meanwhile && !this.#passage.missedSave) {
       inBackground(this.#url + stored.head.variant, (send) => {
         const later = exchangeFor(this.#setting);
         later.#matching = this.#matching;
+        // Those who find the old response gone wait for the new one.
+        later.#passage.lead(this.#setting.storeKey, this.#flightKey);
         return later.#ending(later.#revalidate(stored, send));
       });
     }
@@ -295,6 +297,15 @@ class Exchange {
 
   #wasAsked(response: HyperquextResponse): boolean {
     return this.#setting.asker.wasAnswered(response, (this.#context as Call | undefined)?.lastRequest);
+  }
+
+  /** Equal for requests that one response is likely to answer. */
+  get #flightKey(): string {
+    return JSON.stringify([
+      this.#setting.asker.credentials,
+      this.#asked.accept,
+      this.#asked['accept-language'],
+    ]);
   }
 
   get #isAuthorised(): boolean {
