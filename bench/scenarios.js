@@ -190,7 +190,7 @@ export function scenarios({ plain, secure, node, sizes, scratch }) {
       jobs: jobs({ measure: 'importing' }, 'hyperquext', 'hyperquext/client', 'got', 'axios'),
       targets: [
         atMost(0.25, 'hyperquext', 'got', 'seconds'),
-        atMost(0.4, 'hyperquext/client', 'got', 'seconds'),
+        atMost(0.25, 'hyperquext/client', 'got', 'seconds'),
       ],
     },
     line: {

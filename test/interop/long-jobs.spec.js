@@ -59,6 +59,7 @@ describe('a long job', () => {
       heaps.push(Number(/([\d.]+) MiB/.exec(printed)[1]));
     }
     console.log(`\n  heap: ${heaps.join(' and ')} MiB`);
-    assert.isBelow(heaps[1], heaps[0] * 1.25);
+    // Runs of one size differ by 3 MiB, and 60 bytes kept for each page would be more than this.
+    assert.isBelow(heaps[1] - heaps[0], 5);
   });
 });

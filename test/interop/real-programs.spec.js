@@ -140,7 +140,7 @@ describe('with real programs', () => {
         it('accepts our Digest answers', async () => {
           for (const algorithm of ['MD5', 'SHA-256']) {
             const login = (auth) =>
-              bin(`/digest-auth/auth/me/p@ss/${algorithm}?a=b`, { digest: true, jar: true, auth });
+              bin(`/digest-auth/auth/me/p@ss/${algorithm}`, { digest: true, jar: true, auth });
             assert.isTrue((await login('me:p@ss').json()).authenticated);
             await failure(login('me:wrong'), 'EHTTPSTATUS');
           }

@@ -36,9 +36,7 @@ describe('the specs', () => {
       });
       const node = project.path('node_modules/.bin/node');
       const cwd = checkoutWithUndiciOf(project);
-      const reports = await Promise.all(
-        [MOCHA, [...MOCHA, ...ON_UNDICI]].map((args) => run(node, args, { cwd })),
-      );
+      const reports = [await run(node, MOCHA, { cwd }), await run(node, [...MOCHA, ...ON_UNDICI], { cwd })];
       const passing = reports.map((report) => /(\d{3,}) passing/.exec(report)[1]);
       console.log(`\n  Node ${(await run(node, ['-v'])).trim()}: ${passing.join(' and ')} passing`);
       assert.match(

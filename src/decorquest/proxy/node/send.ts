@@ -2,7 +2,7 @@ import type { HyperquextResponse } from '../../../core/toolkit.js';
 import { basicCredentials, originOf } from '../../../platform/base-request.js';
 import { HyperquextError } from '../../../platform/error.js';
 import { sharedAgent } from '../../../platform/node/agents.js';
-import type { Tunnel } from '../../../platform/node/connection-options.js';
+import { connectionOptions, type Tunnel } from '../../../platform/node/connection-options.js';
 import { followDialling, givenAgent } from '../../../platform/node/request.js';
 import type {
   Basequest,
@@ -78,11 +78,9 @@ function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions
   const agent = sharedAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
   const request = send({
     ...options,
-    ...settings,
-    path: options.path,
+    ...connectionOptions(settings ?? {}),
     agent,
     tunnel,
-    timeout: undefined,
   } as TransportOptions);
 
   followDialling(request, tunnel);
