@@ -109,6 +109,17 @@ describe('the default agent', () => {
     assert.isAbove(server.sockets.size, 200);
   });
 
+  it('gives up a socket that has been idle for 30 s', async () => {
+    const server = await serveBytes(reply(), null);
+    await printedBy(`const [now, { url }] = [performance.now.bind(performance), ${JSON.stringify({ url: server.url })}];
+      for (const later of [0, 29_000, 60_000]) {
+        performance.now = () => now() + later;
+        await hyperquext(url, { keepAlive: true }).text();
+        await new Promise(setImmediate);
+      }`);
+    assert.equal(server.accepted, 2);
+  });
+
   it('asks checkServerIdentity about each new connection', async () => {
     const { url } = await serveTls(ok);
     let refuses = false;

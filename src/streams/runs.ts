@@ -73,11 +73,15 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
       this.#stopListening ??= signal && onAbort(signal, abort);
       const settle = (more: boolean, failure?: { error: unknown }): void => {
         if (!this.#open) return;
+        // Not by way of `next`, where each empty run would add to a chain of promises.
+        if (more && !items.length) return ask();
         if (!more) void this.#stop(failure);
         [this.#items, this.#taken] = [items, 0];
         resolve();
       };
-      this.#source.fill(items).then(settle, (error: unknown) => settle(false, { error }));
+      const ask = (): void =>
+        void this.#source.fill(items).then(settle, (error: unknown) => settle(false, { error }));
+      ask();
     });
     this.#filling = undefined;
   }
