@@ -165,11 +165,12 @@ for (const [name, storeOptions] of Object.entries(STORES)) {
     });
 
     it('lets a newer answer displace the old, stored or not', async () => {
-      for (const newer of [{ status: 404 }, { body: 'new' }]) {
+      for (const newer of [{ status: 404 }, { body: 'new' }, { size: MiB, headers: FRESH }]) {
+        client = cached({ ...options, cacheSize: MiB });
         const { url } = await script({ body: 'old', headers: FRESH }, newer);
         await client(url).text();
-        await client(url, { headers: { 'cache-control': 'no-cache' } }).text();
-        assert.notEqual(await client(url).text(), 'old');
+        await client(url, { headers: { 'cache-control': 'no-cache' } }).bytes();
+        assert.isFalse(await isHit(client(url)));
       }
     });
 

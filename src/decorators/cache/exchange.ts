@@ -246,9 +246,10 @@ class Exchange {
     const unwanted = this.#directives.has('no-store');
     const keeps = !unwanted && this.#mayKeep(head, response) && (canCache?.(response, byRules) ?? byRules);
     const isPassing = statusCode >= 500 || statusCode === 408 || statusCode === 429;
-    // The old one goes at once, since the new one may never be read to its end.
-    if (!isPassing && (!unwanted || isGone))
-      for (const stored of this.#matching) await this.#store.remove(this.#url, stored);
+    const displaced = !isPassing && (!unwanted || isGone) ? this.#matching : [];
+    // One that the new response takes the place of stays until it is known whether that is stored.
+    const replaced = keeps ? displaced.find((stored) => stored.head.variant === head.variant) : undefined;
+    for (const stored of displaced) if (stored !== replaced) await this.#store.remove(this.#url, stored);
     this.#note(
       keeps
         ? 'storing it'
@@ -257,7 +258,12 @@ class Exchange {
     if (!keeps) return response;
 
     const { complete } = response;
-    const saving = this.#saving(head, iterate(response), (chunks) => deriveResponse(response, chunks));
+    const saving = this.#saving(
+      head,
+      iterate(response),
+      (chunks) => deriveResponse(response, chunks),
+      replaced,
+    );
     // What has already arrived is stored whether or not it is read, as a redirect will not be.
     return complete ? deriveResponse(saving, (await collect(saving)).view()) : saving;
   }
@@ -266,17 +272,21 @@ class Exchange {
     head: StoredHead,
     body: AsyncIterable<Uint8Array>,
     respond: (chunks: AsyncIterable<Uint8Array>) => HyperquextResponse,
+    replaced?: StoredResponse,
   ): HyperquextResponse {
     const passage = this.#passage;
+    let settled: Promise<unknown> | undefined;
+    const settle = (isStored: boolean): Promise<unknown> =>
+      (settled ??= replaced && !isStored ? this.#store.remove(this.#url, replaced) : Promise.resolve());
     this.#isSaving = true;
     // Those who wait would have to ask the server all the same.
     if (!this.#freshness(head).isUsable && !this.#setting.rules.isExpired) passage.land('over');
     const chunks = readingAhead(
-      this.#store.saving(this.#url, head, body, passage),
+      this.#store.saving(this.#url, head, body, passage, settle),
       passage,
       this.#store.patience,
     );
-    return respond(chunks).on('close', () => passage.end('abandoned'));
+    return respond(chunks).on('close', () => void settle(false).then(() => passage.end('abandoned')));
   }
 
   #mayKeep(head: StoredHead, { headers }: HyperquextResponse): boolean {

@@ -52,11 +52,13 @@ export class GuardedStore {
     head: StoredHead,
     body: StoredBody['chunks'],
     passage: Passage,
+    settle: (isStored: boolean) => Promise<unknown>,
   ): AsyncGenerator<Uint8Array> {
     type Delivery = IteratorResult<Uint8Array> | Promise<never>;
     let deliver: ((delivery: Delivery) => void) | undefined;
     let wake = ignore;
     let storing = true;
+    let [isStored, hasFailed] = [false, false];
 
     const chunks = iterable<Uint8Array>({
       next: () =>
@@ -68,6 +70,7 @@ export class GuardedStore {
     });
     const stop = (error?: unknown): void => {
       if (storing && error) this.report(error);
+      hasFailed ||= Boolean(error);
       storing = false;
       deliver?.(Promise.reject(closedEarly()));
       deliver = undefined;
@@ -91,10 +94,13 @@ export class GuardedStore {
       await passage.write(async () => {
         await offer(DONE);
         // A request made as soon as this one ends must find the response.
-        if (storing) await this.#inTime(() => saved).catch(stop);
+        if (!storing) return;
+        isStored = true;
+        await this.#inTime(() => saved).catch(stop);
       });
     } finally {
       stop();
+      await settle(isStored && !hasFailed);
     }
   }
 
