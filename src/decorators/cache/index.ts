@@ -2,6 +2,7 @@ import {
   ignore,
   intercept,
   parseLocation,
+  type Call,
   type Decorator,
   type Hyperquext,
   type HyperquextResponse,
@@ -15,6 +16,7 @@ import { Asker } from './asker.js';
 import { exchangeFor, type InBackground, type Send } from './exchange.js';
 import { GuardedStore } from './guarded-store.js';
 import type { CacheOptions, CacheRules } from './options.js';
+import { Question } from './question.js';
 import { storeFinder } from './stores.js';
 import { Passage } from './traffic.js';
 
@@ -57,15 +59,11 @@ function caching<Extra>(
     const storeKey = typeof options.cache === 'object' ? (options.cache ?? found) : found;
     return Asker.of(options)
       .catch(store.report)
-      .then((asker) =>
-        asker
-          ? exchangeFor({ options, rules: rulesOf(options), store, storeKey, asker }).answer(
-              next,
-              context,
-              inBackground,
-            )
-          : bypass(options, next, context),
-      );
+      .then((asker) => {
+        if (!asker) return bypass(options, next, context);
+        const question = new Question({ options, rules: rulesOf(options), store, storeKey, asker });
+        return exchangeFor(question, next, context as Call).answer(inBackground);
+      });
   })(inner);
 }
 

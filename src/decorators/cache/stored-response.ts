@@ -1,6 +1,6 @@
-import { createResponse, type HyperquextResponse, type Timings } from '../../core/toolkit.js';
-import type { Asker } from './asker.js';
+import { createResponse, type HyperquextResponse } from '../../core/toolkit.js';
 import { parseCacheControl } from './cache-control.js';
+import type { Setting } from './question.js';
 import type { StoredBody, StoredHead } from './store.js';
 import { isCredential, selection, varyNames } from './variants.js';
 
@@ -35,16 +35,13 @@ export function partialHead(head: StoredHead, [first, last]: [number, number], s
 export function headToStore(
   status: Pick<StoredHead, 'statusCode' | 'statusMessage'>,
   headers: StoredHead['headers'],
-  asker: Asker,
-  {
-    startedAt,
-    timings,
-    keepsAllHeaders,
-  }: { startedAt: number; timings: Timings | undefined; keepsAllHeaders: boolean },
+  { asker, rules }: Setting,
+  { timings }: HyperquextResponse,
+  startedAt: number,
 ): StoredHead {
   const varied = varyNames(headers);
   const kept = Object.entries(asker.headers).filter(
-    ([name]) => !isCredential(name) && (keepsAllHeaders || varied.includes(name)),
+    ([name]) => !isCredential(name) && (rules.isMatch || varied.includes(name)),
   );
   const now = Date.now();
   const privateTo = parseCacheControl(headers['cache-control']).has('private')
