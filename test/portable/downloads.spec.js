@@ -88,6 +88,11 @@ describe('downloads', () => {
     });
   }
 
+  it('fail when cut, whatever the status', async () => {
+    const { url } = await script({ status: 404, size: 100_000, cutAfter: 5000 });
+    await rejection(hyperquext(url, via()).bytes(), 'ECONNRESET');
+  });
+
   // Firefox reads on from the network whatever its reader does, and XHR has no way to wait.
   if (streams && runtime !== 'firefox') {
     it('hold the server back while nobody reads', async () => {

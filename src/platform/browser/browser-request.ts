@@ -19,6 +19,8 @@ export abstract class BrowserRequest extends BaseRequest {
   protected readonly url: string;
   #parts: Blob[] = [];
   #gathered = 0;
+  /** How many bytes of the body are still to come, if the page can know. */
+  #owed = 0;
 
   constructor(options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
     super(options, onResponse);
@@ -87,6 +89,22 @@ export abstract class BrowserRequest extends BaseRequest {
       delete message.headers['content-encoding'];
       delete message.headers['content-length'];
     }
+    // Across origins a coding may be hidden, and the length be that of other bytes.
+    const isSameOrigin = head.url.startsWith(`${globalThis.location?.origin}/`);
+    const hasBody = this.method !== 'HEAD' && ![204, 205, 304].includes(head.status);
+    if (isSameOrigin && hasBody && !message.headers['transfer-encoding'])
+      this.#owed = Number(message.headers['content-length']);
     this.respond(message);
+  }
+
+  protected override receive(chunk: Buffer): boolean {
+    this.#owed -= chunk.length;
+    return super.receive(chunk);
+  }
+
+  /** Firefox ends a cut body as if it were whole, unless it is that of a 2xx in HTTP/1.1. */
+  protected override complete(): void {
+    if (this.#owed > 0) this.fail();
+    else super.complete();
   }
 }
