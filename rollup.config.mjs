@@ -9,7 +9,7 @@ import { dts } from 'rollup-plugin-dts';
 import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
 import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
 
-import { lazyPackages, nodePaths, socksAsModule } from './scripts/build/node.js';
+import { lazyPackages, nodePaths, oneChunkFor, socksAsModule } from './scripts/build/node.js';
 
 const PORTABLE = {
   index: 'src/index.ts',
@@ -97,7 +97,11 @@ export default [
     external: isPackage,
     treeshake,
     plugins: [compile('dist/node'), commonjsImportMeta, lazyPackages()],
-    output: outputs('dist/node').map((output) => ({ ...output, paths: nodePaths(output.format) })),
+    output: outputs('dist/node').map((output) => ({
+      ...output,
+      paths: nodePaths(output.format),
+      manualChunks: oneChunkFor(PORTABLE.index),
+    })),
   },
   socksAsModule([nodeResolve({ preferBuiltins: true }), commonjs()]),
   {

@@ -77,21 +77,32 @@ interface Layer {
 
 function createStages(): Record<Stage, Wrap> {
   return {
-    attachBodyToResponse,
+    attachBodyToResponse: onlyWith((options) => options.body, attachBodyToResponse),
     httpErrors,
     followRedirects,
     metaRefresh,
-    robots: sharedRobots(),
-    bearer: sharedBearer(),
+    robots: onlyWith((options) => options.robots, sharedRobots()),
+    bearer: onlyWith((options) => options.bearer, sharedBearer()),
     decompress,
     retry,
-    digest: sharedDigest(),
-    rotateProxies: sharedRotation(),
-    dnsCache: sharedDnsCache(),
-    allowAddress,
-    cookies: sharedCookies(),
-    cache: sharedCache(),
-    throttle: sharedThrottle(),
+    digest: onlyWith((options) => options.digest, sharedDigest()),
+    rotateProxies: onlyWith((options) => options.proxy, sharedRotation()),
+    dnsCache: onlyWith((options) => options.dnsCache, sharedDnsCache()),
+    allowAddress: onlyWith((options) => options.allowAddress, allowAddress),
+    cookies: onlyWith((options) => options.jar, sharedCookies()),
+    cache: onlyWith((options) => options.cache ?? options.cacheDir, sharedCache()),
+    throttle: onlyWith((options) => options.throttle, sharedThrottle()),
+  };
+}
+
+/** A request that leaves the stage's option undefined goes straight past it. */
+function onlyWith(option: (options: ClientDefaults) => unknown, wrap: Wrap): Wrap {
+  return (inner) => {
+    const [past, through] = [stackOf(inner), stackOf(wrap(inner))];
+    return fromStack({
+      defaults: through.defaults,
+      send: (options, call) => (option(options) === undefined ? past : through).send(options, call),
+    });
   };
 }
 

@@ -1,5 +1,6 @@
-// What lets a bundler put the packages that we load at first use into one file.
+// How the Node build is cut into files, so that it loads quickly and a bundler can put it into one.
 import { readFileSync } from 'node:fs';
+import path from 'node:path';
 
 const REQUIRED = ['chardet', 'content-disposition', 'robots-parser', 'tough-cookie'];
 const IN_SOCKS = ['socks', 'smart-buffer', 'ip-address'];
@@ -9,6 +10,19 @@ export const nodePaths = (format) => ({
   'hyperquext-lazy-packages': './lazy-packages.cjs',
   ...(format === 'es' && { socks: './socks.js' }),
 });
+
+/** Each file costs Node a millisecond to import, so all that the main entry needs goes into one. */
+export function oneChunkFor(entry) {
+  let needed;
+  return (id, { getModuleInfo }) => {
+    if (!needed) {
+      needed = new Set(getModuleInfo(path.resolve(entry)).importedIds);
+      for (const module of needed)
+        for (const imported of getModuleInfo(module).importedIds) needed.add(imported);
+    }
+    return needed.has(id) ? 'core' : undefined;
+  };
+}
 
 export function lazyPackages() {
   const loaders = REQUIRED.map((name) => `  '${name}': () => require('${name}'),\n`).join('');

@@ -45,12 +45,10 @@ export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
     const asFetchError = (cause: unknown): unknown =>
       signal?.aborted ? signal.reason : new TypeError('fetch failed', { cause });
     try {
-      const request = send(url, {
-        ...options,
-        redirect,
-        followRedirects: redirect === 'follow',
-        throwHttpErrors: false,
-      });
+      const request = send(
+        url,
+        Object.assign(options, { redirect, followRedirects: redirect === 'follow', throwHttpErrors: false }),
+      );
       const res = await request.whenResponse();
       if (redirect === 'error' && [301, 302, 303, 307, 308].includes(res.statusCode)) {
         request.abort();

@@ -6,13 +6,10 @@ const NULL_BODY_STATUSES = [101, 204, 205, 304];
 export type Facts = Pick<Response, 'url' | 'redirected' | 'status' | 'ok' | 'type'>;
 
 export function withFacts(response: Response, facts: Facts): Response {
-  const shown = Object.entries({
-    ...facts,
-    clone: () => withFacts(Response.prototype.clone.call(response), facts),
-  });
-  for (const [name, value] of shown)
-    Object.defineProperty(response, name, { value, configurable: true, writable: name === 'clone' });
-  return response;
+  for (const name in facts)
+    Object.defineProperty(response, name, { value: facts[name as keyof Facts], configurable: true });
+  const clone = (): Response => withFacts(Response.prototype.clone.call(response), facts);
+  return Object.defineProperty(response, 'clone', { value: clone, configurable: true, writable: true });
 }
 
 export function hasNullBody({ statusCode, request }: HyperquextResponse): boolean {
@@ -23,24 +20,23 @@ export function webResponse(res: HyperquextResponse, body: BodyInit | null): Res
   const { statusCode: status, statusMessage, url, request } = res;
   const statusText = /^[\t -~\x80-\xff]*$/.test(statusMessage) ? statusMessage : '';
   const response = new Response(body, { status: status >= 200 && status < 600 ? status : 500, statusText });
-  for (const [name, values] of headersOf(res))
-    for (const value of values) response.headers.append(name, value);
+  copyHeaders(res, response.headers);
   const redirected = Boolean(request.redirects?.length);
   return withFacts(response, { url, redirected, status, ok: status >= 200 && status < 300, type: 'basic' });
 }
 
 /** As with the platform's fetch, those of a coding stay although it has been undone. */
-function headersOf({ headers, rawHeaders }: HyperquextResponse): [string, string[]][] {
-  const all = Object.entries(headers).map(([name, value]): [string, string[]] => [
-    name,
-    Array.isArray(value) ? value : value === undefined ? [] : [value],
-  ]);
+function copyHeaders({ headers, rawHeaders }: HyperquextResponse, target: Headers): void {
+  for (const name in headers) {
+    const value = headers[name];
+    if (Array.isArray(value)) for (const line of value) target.append(name, line);
+    else if (value !== undefined) target.append(name, value);
+  }
   for (let at = 0; at < rawHeaders.length; at += 2) {
     const name = rawHeaders[at]!;
     if (/^content-(encoding|length)$/i.test(name) && !(name.toLowerCase() in headers))
-      all.push([name, [rawHeaders[at + 1]!]]);
+      target.append(name, rawHeaders[at + 1]!);
   }
-  return all;
 }
 
 /** As with the platform's fetch, a body that nobody can read any more lets go of its connection. */
@@ -67,6 +63,7 @@ function readingFrom(
   signal?: AbortSignal | null,
 ): ReadableStream<Uint8Array> {
   const source = {
+    type: globalThis.ReadableByteStreamController ? 'bytes' : undefined,
     async pull(controller: ReadableByteStreamController): Promise<void> {
       try {
         let next;
@@ -83,6 +80,5 @@ function readingFrom(
     },
     cancel: () => void request.abort(),
   };
-  const type = globalThis.ReadableByteStreamController ? 'bytes' : undefined;
-  return new ReadableStream({ ...source, type } as UnderlyingByteSource, { highWaterMark: 0 });
+  return new ReadableStream(source as UnderlyingByteSource, { highWaterMark: 0 });
 }

@@ -15,10 +15,11 @@ export const DONE = { done: true, value: undefined } as const;
 
 /** Any iterator, as one that `for await` takes and whose `return` always gives a promise. */
 export function iterable<Item>(iterator: AsyncIterator<Item>): AsyncIterableIterator<Item> {
+  // The computed key goes last, since a literal is built slowly from such a key on.
   const result: AsyncIterableIterator<Item> = {
-    [Symbol.asyncIterator]: () => result,
     next: () => iterator.next(),
     return: async () => (await iterator.return?.()) ?? DONE,
+    [Symbol.asyncIterator]: () => result,
   };
   return result;
 }

@@ -190,7 +190,9 @@ export class Hop implements UploadListener {
     // A hop that is alone has no others to be handled together with.
     (hopsUnderWay > 1 ? afterReading : queueMicrotask)(() => {
       this.#handingOver = false;
-      this.#listener.resolve(kept === response && !this.#sending ? spareSocket(response) : kept, request);
+      const isAwaited = this.#call.stream.readableFlowing && response.readableLength;
+      const mayLieUnread = kept === response && !this.#sending && !isAwaited;
+      this.#listener.resolve(mayLieUnread ? spareSocket(response) : kept, request);
     });
   }
 

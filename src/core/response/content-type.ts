@@ -11,10 +11,15 @@ export interface MimeType {
 export function contentTypeOf({ headers, rawHeaders = [] }: Partial<HyperquextResponse>): string {
   const shown = headers?.['content-type'] ?? '';
   if (isUserAgent) return shown;
-  const lines = rawHeaders.filter(
-    (_, at) => at % 2 && rawHeaders[at - 1]!.length === 12 && /^content-type$/i.test(rawHeaders[at - 1]!),
-  );
-  return lines[0] === shown ? lines.join(', ') : shown;
+  let all: string | undefined;
+  for (let at = 0; at < rawHeaders.length; at += 2) {
+    if (rawHeaders[at]!.length !== 12 || rawHeaders[at]!.toLowerCase() !== 'content-type') continue;
+    const line = rawHeaders[at + 1]!;
+    // A decorator has put another in its place.
+    if (all === undefined && line !== shown) break;
+    all = all === undefined ? line : `${all}, ${line}`;
+  }
+  return all ?? shown;
 }
 
 let last: [header: string, type: MimeType] | undefined;

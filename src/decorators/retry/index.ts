@@ -41,7 +41,7 @@ const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 
 /** Tries again after a passing failure, and resumes a download that breaks. */
 export const retry = /* @__PURE__ */ intercept<RetryOptions>((options, next, context) =>
-  options.retry === false ? next(options) : new Attempts(options, next, context).run(),
+  options.retry === false ? next(options) : new Attempts(options, next, context).send(options, true),
 );
 
 class Attempts {
@@ -58,21 +58,8 @@ class Attempts {
     this.#context = context;
   }
 
-  async run(): Promise<HyperquextResponse> {
-    const response = await this.#send(this.#options);
-    return resumable(response, this.#options, async (error, rest, offset) => {
-      // An attempt that brought new bytes does not use up a retry, and the next need not wait.
-      const progressed = offset > (this.#offset ?? 0);
-      this.#offset = offset;
-      if (progressed) this.#failedInARow = -1;
-      const delay = this.#delayAfter(error);
-      if (delay === undefined) throw error;
-      await this.#wait(delay, { error });
-      return this.#send(rest);
-    });
-  }
-
-  async #send(options: Options): Promise<HyperquextResponse> {
+  /** Sends until an answer is to stand. That of the first request may later be resumed. */
+  async send(options: Options, isFirst: boolean): Promise<HyperquextResponse> {
     for (;;) {
       this.#made++;
       let response: HyperquextResponse;
@@ -86,10 +73,22 @@ class Attempts {
         continue;
       }
       const delay = this.#delayAfter(null, response);
-      if (delay === undefined) return response;
+      if (delay === undefined)
+        return isFirst ? resumable(response, options, (...broken) => this.#askForRest(...broken)) : response;
       discard(response);
       await this.#wait(delay, { statusCode: response.statusCode });
     }
+  }
+
+  async #askForRest(error: Error, rest: Options, offset: number): Promise<HyperquextResponse> {
+    // An attempt that brought new bytes does not use up a retry, and the next need not wait.
+    const progressed = offset > (this.#offset ?? 0);
+    this.#offset = offset;
+    if (progressed) this.#failedInARow = -1;
+    const delay = this.#delayAfter(error);
+    if (delay === undefined) throw error;
+    await this.#wait(delay, { error });
+    return this.send(rest, false);
   }
 
   /** How long to wait before the next attempt. Undefined if there is to be none. */

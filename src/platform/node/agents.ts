@@ -53,6 +53,21 @@ function poolKey(options: ConnectionOptions, secure: boolean): string {
   return connectionKey(connectionOptions(options), secure);
 }
 
+let lastPool: { host: string; port: number; servername: unknown; key: string; name: string } | undefined;
+
+/** The same string again is quicker to look up than an equal one. */
+function poolName({ host, port }: Options, servername: unknown, key: string): string {
+  if (
+    !lastPool ||
+    lastPool.host !== host ||
+    lastPool.port !== port ||
+    lastPool.servername !== servername ||
+    lastPool.key !== key
+  )
+    lastPool = { host, port, servername, key, name: `${host} ${port} ${String(servername)} ${key}` };
+  return lastPool.name;
+}
+
 function ignore(): void {}
 
 function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
@@ -62,14 +77,18 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
     getName(options: Options): string {
       lastNamed = options;
       // Node asks again with these options each time that their socket is freed.
-      return (options.connectionKey ??= `${options.host} ${options.port} ${options.servername} ${making?.key ?? poolKey(options, secure)}`);
+      return (options.connectionKey ??= poolName(
+        options,
+        options.servername,
+        making?.key ?? poolKey(options, secure),
+      ));
     },
 
     /** Node's copy of the options is a tenth of a small request, and a socket that is waiting needs none of them. */
     addRequest(request: http.ClientRequest, options: Options): void {
       // Node would take the server's name from the Host header.
       const servername = secure ? (options.servername ?? request.getHeader('host')) : '';
-      const connectionKey = `${options.host} ${options.port} ${String(servername)} ${making?.key ?? poolKey(options, secure)}`;
+      const connectionKey = poolName(options, servername, making?.key ?? poolKey(options, secure));
       const isWaiting = agent.freeSockets[connectionKey]?.at(-1)?.destroyed === false;
       const needed = isWaiting ? { connectionKey, servername: '' } : { ...options, connectionKey };
       (http.Agent.prototype as typeof agent).addRequest.call(agent, request, needed as Options);

@@ -1,7 +1,5 @@
 import type { Socket } from 'node:net';
-
-/** How many idle connections a pool keeps, over all origins. */
-export const MAX_IDLE_CONNECTIONS = 256;
+import { IdleList, Idler, MAX_IDLE_CONNECTIONS } from './idle-list.js';
 
 const LONGEST_REST = 30_000;
 /** As in Node's Agent, a socket is given up this long before the server says that it will close it. */
@@ -9,18 +7,22 @@ const SAFETY_MARGIN = 1000;
 /** Sockets that are due this close together are closed in one sweep. */
 const SWEEP_WIDTH = 100;
 
-interface Rest {
+class Rest extends Idler<Rest> {
+  readonly socket: Socket;
   /** How long the server's last response lets it be idle. */
-  allowed: number;
+  allowed = LONGEST_REST;
+  until = Infinity;
 
-  until: number;
+  constructor(socket: Socket) {
+    super();
+    this.socket = socket;
+  }
 }
 
 /** Decides how long the sockets in our agents' pools may wait. One timer serves them all. */
 export class IdleSockets {
   readonly #rests = new WeakMap<Socket, Rest>();
-  /** Longest idle first. */
-  readonly #idle = new Set<Socket>();
+  readonly #idle = new IdleList<Rest>();
   #nextSweep = Infinity;
   #timer: NodeJS.Timeout | undefined;
 
@@ -34,15 +36,16 @@ export class IdleSockets {
   add(socket: Socket): boolean {
     const rest = this.#restOf(socket);
     if (rest.allowed <= 0 || socket.readableLength) return false;
-    if (this.#idle.size >= MAX_IDLE_CONNECTIONS) this.#retire(this.#idle.values().next().value!);
-    this.#idle.add(socket.unref());
+    if (this.#idle.size >= MAX_IDLE_CONNECTIONS) this.#retire(this.#idle.oldest!);
+    socket.unref();
+    this.#idle.add(rest);
     rest.until = performance.now() + Math.min(rest.allowed, LONGEST_REST);
     if (rest.until < this.#nextSweep) this.#sweepAt(rest.until);
     return true;
   }
 
   remove(socket: Socket): void {
-    this.#idle.delete(socket);
+    this.#idle.delete(this.#restOf(socket));
   }
 
   /** Called before a request is made, since a busy event loop holds the timer up. */
@@ -51,29 +54,31 @@ export class IdleSockets {
   }
 
   #restOf(socket: Socket): Rest {
-    let rest = this.#rests.get(socket);
-    if (rest) return rest;
-    this.#rests.set(socket, (rest = { allowed: LONGEST_REST, until: Infinity }));
+    return this.#rests.get(socket) ?? this.#adopt(socket);
+  }
+
+  #adopt(socket: Socket): Rest {
+    const rest = new Rest(socket);
+    this.#rests.set(socket, rest);
     // Bytes that come unasked would be taken for the next response.
-    const retireIfIdle = (): unknown => this.#idle.has(socket) && this.#retire(socket);
+    const retireIfIdle = (): unknown => rest.isIdle && this.#retire(rest);
     socket.prependListener('data', retireIfIdle).on('end', retireIfIdle);
-    socket.on('close', () => this.remove(socket)).setKeepAlive(true, 1000);
+    socket.on('close', () => this.#idle.delete(rest)).setKeepAlive(true, 1000);
     return rest;
   }
 
-  #retire(socket: Socket): void {
-    this.remove(socket);
+  #retire(rest: Rest): void {
+    this.#idle.delete(rest);
     // Without the event, the agent would list it until it has closed.
-    socket.destroy().emit('agentRemove');
+    rest.socket.destroy().emit('agentRemove');
   }
 
   #sweep(): void {
     const due = performance.now() + SWEEP_WIDTH;
     let next = Infinity;
-    for (const socket of this.#idle) {
-      const { until } = this.#restOf(socket);
-      if (until <= due) this.#retire(socket);
-      else next = Math.min(next, until);
+    for (const rest of this.#idle.members()) {
+      if (rest.until <= due) this.#retire(rest);
+      else next = Math.min(next, rest.until);
     }
     this.#sweepAt(next);
   }

@@ -24,11 +24,12 @@ export const request: Basequest = (options, onResponse) => {
   const forNode: Record<string, unknown> = { maxHeaderSize: MAX_HEADER_SIZE, headers: options.headers };
   for (const key in options) {
     const value = options[key as keyof TransportOptions];
+    if (value === undefined || NOT_FOR_NODE.has(key)) continue;
     const isImplied =
       (key === 'host' && options.hostname) ||
       (key === 'protocol' && (secure || value === 'http:')) ||
       (key === 'method' && value === 'GET');
-    if (value !== undefined && !NOT_FOR_NODE.has(key) && !(isImplied && !options.agent)) forNode[key] = value;
+    if (!isImplied || options.agent) forNode[key] = value;
   }
   const agent = (forNode.agent = chooseAgent(options, secure));
   if (forNode.proxy && !isSubclassed(givenAgent(options)))
@@ -45,7 +46,7 @@ export const request: Basequest = (options, onResponse) => {
   const transport = secure ? load('node:https') : http;
   const make = (): http.ClientRequest =>
     transport.request(forNode, onResponse as unknown as (response: http.IncomingMessage) => void);
-  const sent = isSharedAgent(agent) ? onSharedAgent(options, secure, dialling, make) : make();
+  const sent = isSharedAgent(agent) ? onSharedAgent(forNode, secure, dialling, make) : make();
   if (wholeUrl) sent.path = options.path!;
   // Node drops headers past the 2,000th without a word; maxHeaderSize is limit enough.
   sent.maxHeadersCount = 0;

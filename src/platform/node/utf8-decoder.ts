@@ -1,5 +1,8 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8, transcode } from 'node:buffer';
 import type { Decoder } from '../interface.js';
+
+/** Below this, transcoding gains nothing. Above it, the copy that it needs is not worth the memory. */
+const [LEAST_TRANSCODED, MOST_TRANSCODED] = [512, 512 * 1024];
 
 /** As TextDecoder, which in Node is slow to make and slow on a stream. */
 export class Utf8Decoder implements Decoder {
@@ -19,13 +22,25 @@ export class Utf8Decoder implements Decoder {
     this.#unfinished = end < bytes.length ? Buffer.from(bytes.subarray(end)) : undefined;
     if (this.#unfinished) bytes = bytes.subarray(0, end);
 
-    const isPlain = isAscii(bytes);
-    if (!isPlain && this.#fatal && !isUtf8(bytes)) throw new TypeError('The bytes are not valid UTF-8');
-    const text = bytes.toString(isPlain ? 'latin1' : 'utf8');
+    const text = textOf(bytes, this.#fatal);
     const hasMark = this.#atStart && text.charCodeAt(0) === 0xfeff;
     this.#atStart = !options?.stream || (this.#atStart && !text);
     return hasMark ? text.slice(1) : text;
   }
+}
+
+function textOf(bytes: Buffer, fatal: boolean): string {
+  if (isAscii(bytes)) return bytes.toString('latin1');
+  const isValid = isUtf8(bytes);
+  if (fatal && !isValid) throw new TypeError('The bytes are not valid UTF-8');
+  try {
+    // Up to four times as fast as `toString`.
+    if (isValid && bytes.length >= LEAST_TRANSCODED && bytes.length <= MOST_TRANSCODED)
+      return transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
+  } catch {
+    // A Node without ICU lacks it, and so do some releases of Bun.
+  }
+  return bytes.toString();
 }
 
 function endOfWholeCharacters(bytes: Buffer): number {

@@ -7,7 +7,7 @@ import type { ConnectionStep } from '../../interface.js';
 import { connectionKey, type ConnectionOptions, type Tunnel } from '../connection-options.js';
 import { watchSocket } from '../connection.js';
 import type { Dialling } from '../dial.js';
-import { MAX_IDLE_CONNECTIONS } from '../idle-sockets.js';
+import { IdleList, Idler, MAX_IDLE_CONNECTIONS } from '../idle-list.js';
 import { load } from '../load.js';
 import { MAX_HEADER_SIZE } from '../request.js';
 import { outlastHangUp } from '../upload.js';
@@ -32,8 +32,8 @@ export class Pool {
   /** The connections that have room for a request. */
   readonly #available = new Map<string, Connection[]>();
 
-  /** Those that have no request at all, longest idle first. */
-  readonly #idle = new Set<Connection>();
+  /** Those that have no request at all. */
+  readonly #idle = new IdleList<Connection>();
 
   constructor(http2: boolean) {
     this.#http2 = http2;
@@ -62,8 +62,9 @@ export class Pool {
   }
 
   rest(connection: Connection): void {
-    if (this.#idle.add(connection).size <= MAX_IDLE_CONNECTIONS) return;
-    const oldest = this.#idle.values().next().value!;
+    this.#idle.add(connection);
+    if (this.#idle.size <= MAX_IDLE_CONNECTIONS) return;
+    const oldest = this.#idle.oldest!;
     this.withdraw(oldest);
     void oldest.client.close();
   }
@@ -76,7 +77,7 @@ export class Pool {
   }
 }
 
-export class Connection {
+export class Connection extends Idler<Connection> {
   readonly client: Client;
   readonly key: string;
   users = 1;
@@ -96,6 +97,7 @@ export class Connection {
     pool: Pool | undefined,
     key: string,
   ) {
+    super();
     this.key = key;
     this.#pool = pool;
     this.#streams = shareable ? STREAMS : 1;

@@ -20,17 +20,13 @@ type HopOptions = ConnectionOptions & {
   duplex?: boolean;
   proxy?: unknown;
   setDefaultHeaders?: boolean;
+  allowAddress?: unknown;
+  insecureHTTPParser?: unknown;
+  joinDuplicateHeaders?: unknown;
+  uniqueHeaders?: unknown;
+  defaultPort?: unknown;
+  socket?: unknown;
 };
-
-const ONLY_FOR_NODE = [
-  'allowAddress',
-  'createConnection',
-  'insecureHTTPParser',
-  'joinDuplicateHeaders',
-  'uniqueHeaders',
-  'defaultPort',
-  'socket',
-];
 
 export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
 
@@ -256,5 +252,11 @@ function unhonoured(options: HopOptions): string | undefined {
   if (options.proxy) return 'proxy without proxyquest and tunnelquest';
   if (options.setHost === false) return 'setHost: false';
   if (options.setDefaultHeaders === false) return 'setDefaultHeaders: false';
-  return ONLY_FOR_NODE.find((name) => options[name as keyof HopOptions]);
+  if (options.allowAddress) return 'allowAddress';
+  if (options.createConnection) return 'createConnection';
+  if (options.insecureHTTPParser) return 'insecureHTTPParser';
+  if (options.joinDuplicateHeaders) return 'joinDuplicateHeaders';
+  if (options.uniqueHeaders) return 'uniqueHeaders';
+  if (options.defaultPort) return 'defaultPort';
+  return options.socket ? 'socket' : undefined;
 }
