@@ -1,5 +1,5 @@
 import { fork } from 'node:child_process';
-import { once } from 'node:events';
+import { on, once } from 'node:events';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { Readable } from 'node:stream';
@@ -158,16 +158,17 @@ describe('the file cache', () => {
       );
       const random = seeded(2);
       let [hits, drafts] = [0, 0];
-      async function killWriter() {
+      async function killWriter(afterStoring) {
         const writer = fork(new URL('support/cache-writer.js', import.meta.url), [url, cacheDir]);
         afterTest(() => writer.kill());
-        await once(writer, 'message');
+        for await (const [step] of on(writer, 'message')) if (step === 'stored' || !afterStoring) break;
         await sleep(random(80));
         writer.kill('SIGKILL');
         await once(writer, 'exit');
       }
       for (let round = 0; round < 50; round++) {
-        await Promise.all([killWriter(), killWriter()]);
+        // On a slow machine no writer would otherwise live to finish an entry.
+        await Promise.all([killWriter(round % 10 === 5), killWriter()]);
         drafts += (await filesIn(cacheDir)).filter((file) => file.includes('/v1/tmp/')).length;
         for (const page of [0, 1, 2]) {
           const req = client({

@@ -23,12 +23,17 @@ export class Gatherer {
     this.#filled += chunk.length;
   }
 
+  /** All of it, in the pieces that it is held in. */
+  parts(): Uint8Array[] {
+    this.#closeBlock();
+    return this.#parts;
+  }
+
   /** All of it, in memory of its own. */
   copy(): Buffer<ArrayBuffer> {
-    this.#closeBlock();
     // Not Buffer.concat, whose small results lie in a pool among other people's data.
     const whole = Buffer.allocUnsafeSlow(this.size);
-    this.#parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+    this.parts().reduce((at, part) => (whole.set(part, at), at + part.length), 0);
     return whole;
   }
 

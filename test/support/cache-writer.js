@@ -6,9 +6,11 @@ const client = createClient({ cache: 'file', cacheDir, headers: { 'cache-control
 
 await Promise.all(
   [0, 1, 2].map(async (page) => {
-    for (let round = 0; round < 1000; round++)
+    for (let round = 0; round < 1000; round++) {
       await client(`${url}/${page}`)
         .once('data', () => process.send('writing'))
         .bytes();
+      process.send('stored');
+    }
   }),
 );

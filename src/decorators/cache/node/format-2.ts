@@ -40,8 +40,10 @@ function labelIn(name: string, prefix: Buffer): Label {
   return JSON.parse(prefix.toString('utf8', JSON_START)) as Label;
 }
 
-function blockChecksum(id: string, index: number, block: Uint8Array): Buffer {
-  return createHash('sha256').update(`${id} ${index} `).update(block).digest();
+function blockChecksum(id: string, index: number, block: Uint8Array[]): Buffer {
+  const hash = createHash('sha256').update(`${id} ${index} `);
+  for (const part of block) hash.update(part);
+  return hash.digest();
 }
 
 async function writeAt(file: FileHandle, position: number, ...parts: Uint8Array[]): Promise<void> {
@@ -63,9 +65,9 @@ export function writeFormat2(
     const start = JSON_START + Buffer.byteLength(JSON.stringify(label)) + SPARE_ROOM;
     let [at, index, pending] = [start, 0, new Gatherer()];
     async function flush(): Promise<void> {
-      const block = pending.view();
-      await writeAt(file, at, block, blockChecksum(label.id, index++, block));
-      at += block.length + CHECKSUM_SIZE;
+      const block = pending.parts();
+      await writeAt(file, at, ...block, blockChecksum(label.id, index++, block));
+      at += pending.size + CHECKSUM_SIZE;
       pending = new Gatherer();
     }
     for await (let chunk of body) {
@@ -100,7 +102,7 @@ export function readFormat2(
     const length = Math.min(BLOCK_SIZE, size - index * BLOCK_SIZE);
     const bytes = await readAt(file, placeOf(index), length + CHECKSUM_SIZE);
     const block = bytes.subarray(0, length);
-    if (!blockChecksum(id, index, block).equals(bytes.subarray(length))) throw damaged();
+    if (!blockChecksum(id, index, [block]).equals(bytes.subarray(length))) throw damaged();
     return block;
   }
 
