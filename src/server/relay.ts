@@ -13,6 +13,7 @@ import {
 } from '../core/toolkit.js';
 import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { HyperquextError } from '../platform/error.js';
+import { afterReading } from '../platform/index.js';
 import { requestHeaders, responseHeaders, type HeaderLists } from './forwarded-headers.js';
 import { hasBody, hasLeft, onceDone, relocate, sendEarlyHints, sendHead } from './front.js';
 
@@ -43,12 +44,13 @@ export interface Passage {
 const bare = createBareClient(defaultBasequest);
 const DEFAULT_TIMEOUT = { connect: 30_000, response: 120_000 };
 
+/** Returns the request to the backend if it is made at once, as that for an upgrade always is. */
 export function relay(
   passage: Passage,
   address: string,
   settings: ReverseProxyOptions,
 ): RequestProxy | undefined {
-  const { req, res, input = req, output = res, fail } = passage;
+  const { req, res, input = req, fail } = passage;
   // The client may have left while the route was being found.
   if (hasLeft(req, res)) return undefined;
   if (hasBody(req) && input === req && (req.readableDidRead || req.readableEnded)) {
@@ -69,7 +71,23 @@ export function relay(
     .replace(/\/$/, '');
   const sends = hasBody(req) || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
   const options = optionsFor(passage, base, sends, settings);
-  const upstream = (settings.request ?? bare)(base + path, options);
+  const send = (): RequestProxy =>
+    join(passage, (settings.request ?? bare)(base + path, options), base, options, settings);
+  if (sends || req.method !== 'GET' || passage.upgrade || settings.request) return send();
+  // Requests that came in together go on together, which wakes the backend less often.
+  afterReading(() => hasLeft(req, res) || send());
+  return undefined;
+}
+
+/** Ties the request to the backend to the one from the client, both ways. */
+function join(
+  passage: Passage,
+  upstream: RequestProxy,
+  base: string,
+  { headers: sentHeaders, duplex: sends }: RequestOptions,
+  { changeOrigin }: ReverseProxyOptions,
+): RequestProxy {
+  const { req, res, input = req, output = res, fail } = passage;
 
   upstream.on('request', (sent) =>
     sent.on(
@@ -82,7 +100,7 @@ export function relay(
   upstream.on('response', (response) => {
     try {
       const headers = responseHeaders(response, output !== res, req.httpVersionMajor !== 2);
-      if (settings.changeOrigin) relocate(headers, base, req, options.headers as HeaderLists);
+      if (changeOrigin) relocate(headers, base, req, sentHeaders as HeaderLists);
       sendHead(req, res, response, headers);
     } catch (error) {
       return void upstream.destroy(asError(error));
