@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import { createGunzip } from 'node:zlib';
 
 const run = promisify(execFile);
+const curl = (url, file) => run('curl', ['--silent', '--fail', '--noproxy', '*', '--output', file, url]);
 const JSON_TYPE = { 'content-type': 'application/json' };
 
 function count(stream) {
@@ -68,9 +69,8 @@ export const CLIENTS = {
   'hyperquext 0.2.12': (tls) => old('hyperquext-0.2', tls),
 
   createFetch: async () => fetching((await import('hyperquext/fetch')).createFetch()),
-  curl: () => ({
-    save: (url, file) => run('curl', ['--silent', '--fail', '--noproxy', '*', '--output', file, url]),
-  }),
+  curl: () => ({ save: curl }),
+  'curl, then sync': () => ({ save: (url, file) => curl(url, file).then(() => run('sync', [file])) }),
   'node:http, zlib': () => ({ unzipped: async (url) => count((await respond(url)).pipe(createGunzip())) }),
   async 'node:http, split2'() {
     const { default: split } = await import('split2');

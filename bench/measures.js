@@ -38,7 +38,15 @@ async function repeatedly(request) {
   return timed(() => repeatFor(1500));
 }
 
-const secondOfTwo = (work) => work().then(() => timed(work));
+/** One pass warms up, and the next four are timed. */
+async function inPasses(work) {
+  await work();
+  return timed(async () => {
+    let done = 0;
+    for (let pass = 0; pass < 4; pass++) done += await work();
+    return done;
+  });
+}
 
 const MEASURES = {
   async gets() {
@@ -61,11 +69,11 @@ const MEASURES = {
   },
   async unzip() {
     const { unzipped } = await client();
-    return secondOfTwo(async () => assert.equal(await unzipped(job.url), job.size) ?? job.size / MiB);
+    return inPasses(async () => assert.equal(await unzipped(job.url), job.size) ?? job.size / MiB);
   },
   async items() {
     const open = (await client())[job.kind];
-    return secondOfTwo(async () => {
+    return inPasses(async () => {
       let count = 0;
       for await (const { id } of await open(job.url)) if (Number(id) === count) count++;
       return assert.equal(count, RECORDS) ?? count;

@@ -109,7 +109,7 @@ export function scenarios({ plain, secure, node, sizes, scratch }) {
       { measure: 'save', url: `${plain}/${GiB}`, size: GiB },
       'curl',
       0.8,
-      { unit: 'MiB', figures: ['rate'] },
+      { unit: 'MiB', figures: ['rate'], others: ['curl, then sync'] },
     ),
     entries: stores(
       'The file cache, by its number of entries',

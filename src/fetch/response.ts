@@ -6,8 +6,10 @@ const NULL_BODY_STATUSES = [101, 204, 205, 304];
 export type Facts = Pick<Response, 'url' | 'redirected' | 'status' | 'ok' | 'type'>;
 
 export function withFacts(response: Response, facts: Facts): Response {
-  for (const name in facts)
-    Object.defineProperty(response, name, { value: facts[name as keyof Facts], configurable: true });
+  for (const name of Object.keys(facts) as (keyof Facts)[]) {
+    if (response[name] !== facts[name])
+      Object.defineProperty(response, name, { value: facts[name], configurable: true });
+  }
   const clone = (): Response => withFacts(Response.prototype.clone.call(response), facts);
   return Object.defineProperty(response, 'clone', { value: clone, configurable: true, writable: true });
 }

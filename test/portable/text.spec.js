@@ -123,6 +123,16 @@ describe('text', () => {
     }
   });
 
+  it("reads UTF-8 of any size as the platform's decoder does", async () => {
+    const samples = ['café ', '\ufeff\ufeffж€😀\0\uffff\u{10ffff}'].flatMap((sample) =>
+      [1, 200, 30_000].map((times) => utf8(sample.repeat(times))),
+    );
+    for (const bytes of [...samples, utf8('é'.repeat(999)).subarray(1)]) {
+      const text = await (await request(bytes, 'text/plain', { replaceInvalid: true })).text();
+      assert.isTrue(text === new TextDecoder().decode(bytes), `${bytes.length} bytes`);
+    }
+  });
+
   it('stays strict for JSON that is served as HTML', async () => {
     await rejection((await request(latin('"\xff"'), 'text/html')).json(), 'EDECODE');
   });

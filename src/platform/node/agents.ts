@@ -90,7 +90,9 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
       const servername = secure ? (options.servername ?? request.getHeader('host')) : '';
       const connectionKey = poolName(options, servername, making?.key ?? poolKey(options, secure));
       const isWaiting = agent.freeSockets[connectionKey]?.at(-1)?.destroyed === false;
-      const needed = isWaiting ? { connectionKey, servername: '' } : { ...options, connectionKey };
+      const needed = isWaiting
+        ? { connectionKey, servername: '' }
+        : Object.assign(options, { connectionKey });
       (http.Agent.prototype as typeof agent).addRequest.call(agent, request, needed as Options);
     },
 
@@ -98,11 +100,10 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
       // Node names a connection just before it asks for one. nock and msw only borrow this method.
       const askedByNode = options === lastNamed;
       lastNamed = undefined;
-      const opening = connect(
-        { ...options, path: options.socketPath },
-        secure,
-        askedByNode ? making?.dialling : undefined,
-      );
+      // Others leave the request's own path among the options.
+      const opening = askedByNode
+        ? connect(options, secure, making?.dialling)
+        : connect({ ...options, path: options.socketPath }, secure);
       if (!(opening instanceof Promise)) return opening;
       if (!askedByNode) return pendingSocket(opening, secure);
       // Node 20 listens for a socket's errors only a tick after it is given it.
