@@ -35,6 +35,18 @@ describe('a sloppy response', () => {
     });
   }
 
+  it('is empty if its status says so, whatever its Content-Length says', async () => {
+    for (const rest of ['', 'page']) {
+      const server = await serveBytes(`HTTP/1.1 204 No Content\r\nContent-Length: 4\r\n\r\n${rest}`, null);
+      for (let count = 0; count < 2; count++) assert.equal(await client(server.url).text(), '');
+    }
+  });
+
+  it('is not blamed on a dispatcher where there is none', async () => {
+    const { url } = await serveBytes('ICY 200 OK\r\n\r\npage');
+    assert.match((await failure(client(url))).message, /the server has to be mended$/);
+  });
+
   it('keeps the bytes of its headers', async () => {
     const { url } = await serveBytes(
       'HTTP/1.1 200 OK\nSet-Cookie: a=\x01\xa0\nX-Fold : b\n c\nContent-Length: 0\n\n',

@@ -65,7 +65,13 @@ export async function optionsOf(input: FetchInput, init: RequestInit): Promise<O
   if (inherits) options.body = await bodyOfRequest(input as Request);
   else if (init.body != null) options.body = bodyOf(init, headers);
   else options.payload = null;
+  // As with fetch, a stream is sent only once.
+  if (isStream(options.body)) options.maxReplayBytes = 0;
   return options;
+}
+
+function isStream(body: unknown): boolean {
+  return Boolean(body) && ('getReader' in Object(body) || Symbol.asyncIterator in Object(body));
 }
 
 function bodyOf(
@@ -74,7 +80,7 @@ function bodyOf(
 ): BodySource {
   const source = Object(body) as { [Symbol.toStringTag]?: string; locked?: boolean };
   const kind = source[Symbol.toStringTag] ?? '';
-  if ('getReader' in source || Symbol.asyncIterator in source) {
+  if (isStream(source)) {
     if (duplex !== 'half') throw new TypeError("a streamed body needs duplex: 'half'");
     if (source.locked) throw new TypeError('the body is locked');
     return body as BodySource;

@@ -122,6 +122,10 @@ const CALLS = {
   'a timeout before the head': [[{ silent: true }], get(() => ({ signal: AbortSignal.timeout(50) }))],
   ...(inNode && {
     'a stream': [hello, post(() => new Blob(['ab']).stream(), { duplex: 'half' })],
+    'a stream through a 307': [
+      [{ ...moved[0], status: 307 }, ...hello],
+      post(() => new Blob(['ab']).stream(), { duplex: 'half' }),
+    ],
     'an async iterable': [hello, post(() => chunked(utf8('ab')), { duplex: 'half' })],
     'a stream without duplex': [hello, post(() => new Blob(['ab']).stream())],
     'a Request of a stream': [

@@ -6,7 +6,7 @@ import { cutShort, unsupported } from '../../error.js';
 import { Message } from '../../message.js';
 import type { IncomingMessage } from '../../types.js';
 import { connectionOptions, type ConnectionOptions } from '../connection-options.js';
-import { isLenient } from '../explain.js';
+import { fromDispatcher, isLenient } from '../explain.js';
 import { givenAgent, MAX_HEADER_SIZE } from '../request.js';
 import { hasNoBody, transferCodingFault } from '../wire/framing.js';
 import { expectResponse, wasReset } from '../wire/response-filter.js';
@@ -164,12 +164,14 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   onEnd(): void {
     if (this.destroyed) return;
     if (this.#endedShort()) return this.#fail(cutShort());
-    this.#leave(true);
-    this.#context.runInAsyncScope(this.complete, this);
+    this.#complete(true);
   }
 
   onFailure(error: Error & { socket?: { bytesRead?: number } }): void {
     this.#abort = undefined;
+    // undici holds a 204 to its Content-Length, and has given up the connection.
+    if (this.message?.statusCode === 204 && !this.destroyed) return this.#complete(false);
+    if (!this.#connection) fromDispatcher.add(error);
     this.reusedSocket ??= Boolean(error.socket?.bytesRead);
     this.#fail(translate(error));
   }
@@ -177,6 +179,11 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   protected override cancel(): void {
     this.#leave(false);
     this.#abort?.();
+  }
+
+  #complete(keepsConnection: boolean): void {
+    this.#leave(keepsConnection);
+    this.#context.runInAsyncScope(this.complete, this);
   }
 
   #fail(error: Error): void {
