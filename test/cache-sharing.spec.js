@@ -69,13 +69,18 @@ describe('callers of one cache', () => {
       basequest: (options) => disableGlobalAgent(request)({ ...options, ...identity }),
     }),
     'a header of its own': () => ({ headers: { 'X-Customer': 'ada' } }),
+    'a header of any name': () => ({ headers: { Shop: 'ada' } }),
   };
   const whoAsks = () =>
     serveTls(
       ({ socket, headers }, res) =>
         res
           .setHeader('cache-control', 'private, max-age=600')
-          .end(socket.authorized || headers.authorization || headers['x-customer'] ? 'ada' : 'anyone'),
+          .end(
+            socket.authorized || headers.authorization || headers['x-customer'] || headers.shop
+              ? 'ada'
+              : 'anyone',
+          ),
       { ca: identity.cert, requestCert: true, rejectUnauthorized: false },
     );
 

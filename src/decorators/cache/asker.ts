@@ -14,6 +14,9 @@ type Headers = Record<string, string>;
 const PARTY = /user(?!-agent)|login|jwt|credential|signature|tenant|account|^x-forwarded-(host|proto)$/;
 const TRACING =
   /^(traceparent|tracestate|baggage|b3|sentry-trace|x-(request-id|correlation-id|b3-.*|.*trace.*))$/;
+/** These speak to a cache, choose a format or number the request, and do not tell whom a response was made for. */
+const IMPERSONAL =
+  /^(cache-control|pragma|range|if-.*|accept(-.*)?|user-agent|(x-)?req(uest)?-(id|num(ber)?))$/;
 /** What the cache and the transports add by themselves. */
 const ADDED_ON_THE_WAY = /^(host|connection|proxy-authorization|if-none-match|if-modified-since)$/;
 
@@ -22,7 +25,7 @@ export class Asker {
   /** What `credentials` of a stored head must be. */
   credentials = '';
   /** What `privateTo` must be. */
-  customHeaders = '';
+  personalHeaders = '';
   /** The first part of `credentials`, which is all that the entries of format 1 have. */
   #narrowDigest = '';
   readonly #options: ParsedOptions;
@@ -45,13 +48,13 @@ export class Asker {
     asker.#narrowDigest = await digest(loginOf(options));
     const more = await digest(route + listed((name) => PARTY.test(name)));
     asker.credentials = asker.#narrowDigest + (more && `.${more}`);
-    asker.customHeaders = await digest(listed((name) => name.startsWith('x-') && !TRACING.test(name)));
+    asker.personalHeaders = await digest(listed((name) => !IMPERSONAL.test(name) && !TRACING.test(name)));
     return asker;
   }
 
-  owns({ credentials, format, privateTo = this.customHeaders }: StoredHead): boolean {
+  owns({ credentials, format, privateTo = this.personalHeaders }: StoredHead): boolean {
     return (
-      privateTo === this.customHeaders &&
+      privateTo === this.personalHeaders &&
       (credentials === this.credentials ||
         (!format && !('addressGuarded' in this.#options) && credentials === this.#narrowDigest))
     );

@@ -14,7 +14,7 @@ export interface StoredHead {
   credentials: string;
   /** Tells the responses of one URL apart. A new one replaces the old one with the same value. */
   variant: string;
-  /** Of a `private` response: a digest of the request's `X-` headers, which have to match too. */
+  /** Of a `private` response: a digest of the request's headers that could name a person, which have to match too. */
   privateTo?: string;
   /** 2 if `credentials` also covers the agent, the proxy and the TLS options. */
   format?: number;

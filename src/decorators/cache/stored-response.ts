@@ -45,7 +45,7 @@ export function headToStore(
   );
   const now = Date.now();
   const privateTo = parseCacheControl(headers['cache-control']).has('private')
-    ? asker.customHeaders
+    ? asker.personalHeaders
     : undefined;
   return {
     statusCode: status.statusCode,
