@@ -18,6 +18,14 @@ export interface EventStreamState {
   retryDelay: number;
 }
 
+/** The one field that a line with this first character can be. */
+function fieldStartingWith(initial: string | undefined): string | undefined {
+  if (initial === 'd') return 'data';
+  if (initial === 'i') return 'id';
+  if (initial === 'e') return 'event';
+  return initial === 'r' ? 'retry' : undefined;
+}
+
 /** Interprets an event stream as the HTML standard does. An event left unfinished is not one. */
 export class EventParser {
   readonly #state: EventStreamState;
@@ -41,26 +49,29 @@ export class EventParser {
 
   parse(chunk: Uint8Array | string | undefined, events: ServerSentEvent[]): void {
     const text = typeof chunk === 'string' ? chunk : this.#decoder.decode(chunk, { stream: true });
-    for (const line of this.#splitter.split(text)) {
-      if (line) this.#readField(line);
-      else this.#dispatch(events);
-    }
+    this.#splitter.split(text, (lines, start, end) => {
+      if (start === end) this.#dispatch(events);
+      else this.#readField(lines, start, end);
+    });
     if (this.#splitter.overflowed) throw this.#tooLong();
   }
 
-  #readField(line: string): void {
-    const colon = line.indexOf(':');
-    const field = colon < 0 ? line : line.slice(0, colon);
-    const value = colon < 0 ? '' : line.slice(colon + (line[colon + 1] === ' ' ? 2 : 1));
-    if (field === 'data') this.#addData(line, value);
+  #readField(text: string, start: number, end: number): void {
+    const field = fieldStartingWith(text[start]);
+    if (!field || !text.startsWith(field, start)) return;
+    const colon = start + field.length;
+    if (colon < end && text[colon] !== ':') return;
+    const valueStart = Math.min(end, colon + (text[colon + 1] === ' ' ? 2 : 1));
+    const value = text.slice(valueStart, end);
+    if (field === 'data') this.#addData(valueStart - start, value);
     else if (field === 'event') this.#type = value;
     else if (field === 'id' && !value.includes('\0')) this.#id = value;
     else if (field === 'retry' && /^\d+$/.test(value)) this.#state.retryDelay = this.#retry = Number(value);
   }
 
-  #addData(line: string, value: string): void {
+  #addData(prefixLength: number, value: string): void {
     const data = (this.#data = this.#data === undefined ? value : `${this.#data}\n${value}`);
-    this.#size += (this.#exact ? Buffer.byteLength(line) : line.length) + 1;
+    this.#size += prefixLength + (this.#exact ? Buffer.byteLength(value) : value.length) + 1;
     if (!this.#exact && this.#size * 3 > this.#limit) {
       this.#exact = true;
       this.#size += Buffer.byteLength(data) - data.length;

@@ -1,8 +1,11 @@
 import { Buffer } from '../platform/index.js';
 
+/** Gets the line from `start` to `end` of `text`, so that only what is wanted of it need be cut out. */
+export type TakeLine = (text: string, start: number, end: number) => void;
+
 /** Cuts a text that comes in pieces at LF, CR LF and CR, looking at each character once. */
 export class LineSplitter {
-  /** Set when the lines that `split` gave are followed by one that is too long. */
+  /** Set when the lines that `split` has passed on are followed by one that is too long. */
   overflowed = false;
   readonly #limit: number;
   /** The unfinished line. Its newest pieces are joined in runs, since each costs some 30 bytes to keep. */
@@ -20,24 +23,30 @@ export class LineSplitter {
     return this.#older + this.#newest.join('');
   }
 
-  split(text: string): string[] {
-    if (!text) return [];
-    const fresh = this.#afterCr && text[0] === '\n' ? text.slice(1) : text;
-    const lines = fresh.split(fresh.includes('\r') ? /\r\n?|\n/ : '\n');
-    this.#afterCr = text.endsWith('\r');
-    const unfinished = lines.pop()!;
-    if (lines.length) {
-      // A character is three bytes at most, so a short text needs no counting.
-      const mayOverflow = this.#partialBytes + fresh.length * 3 > this.#limit;
-      lines[0] = this.rest + lines[0]!;
-      [this.#older, this.#newest, this.#partialBytes] = ['', [], 0];
-      const tooLong = mayOverflow ? lines.findIndex((line) => Buffer.byteLength(line) > this.#limit) : -1;
-      this.overflowed = tooLong >= 0;
-      if (this.overflowed) return lines.slice(0, tooLong);
+  split(piece: string, take: TakeLine): void {
+    if (!piece) return;
+    let text = this.#afterCr && piece[0] === '\n' ? piece.slice(1) : piece;
+    if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
+    this.#afterCr = piece.endsWith('\r');
+    // A character is three bytes at most, so a short text needs no counting.
+    const mayOverflow = this.#partialBytes + text.length * 3 > this.#limit;
+    let start = 0;
+    for (let end; (end = text.indexOf('\n', start)) >= 0; start = end + 1) {
+      this.overflowed =
+        mayOverflow && this.#partialBytes + Buffer.byteLength(text.slice(start, end)) > this.#limit;
+      if (this.overflowed) return;
+      if (start) take(text, start, end);
+      else this.#finishLine(text.slice(0, end), take);
     }
+    const unfinished = text.slice(start);
     this.#partialBytes += Buffer.byteLength(unfinished);
     this.overflowed = this.#partialBytes > this.#limit;
     if (this.#newest.push(unfinished) > 256) this.#older += this.#newest.splice(0).join('');
-    return lines;
+  }
+
+  #finishLine(lastPiece: string, take: TakeLine): void {
+    const line = this.rest + lastPiece;
+    [this.#older, this.#newest, this.#partialBytes] = ['', [], 0];
+    take(line, 0, line.length);
   }
 }

@@ -35,7 +35,7 @@ function lineParser<Item>(
   return {
     parse(chunk, items) {
       const text = typeof chunk === 'string' ? chunk : (decoder ??= createDecoder()).decode(chunk);
-      for (const line of splitter.split(text)) take(line, ++count, items);
+      splitter.split(text, (lines, start, end) => take(lines.slice(start, end), ++count, items));
       if (splitter.overflowed) throw tooLarge('a line', 'maxLineBytes', maxLineBytes);
       if (decoder?.fault) throw decoder.fault(count + 1);
       if (chunk === undefined && splitter.rest) take(splitter.rest, ++count, items);
