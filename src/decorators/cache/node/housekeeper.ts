@@ -43,7 +43,8 @@ export class Housekeeper {
   readonly #ledger: string;
   #measured: number | undefined;
   #written = 0;
-
+  /** A trimming that was found too long to wait for. */
+  #inBackground: Promise<void> | undefined;
   #failure: unknown;
 
   constructor(root: string, capacity: number) {
@@ -69,10 +70,12 @@ export class Housekeeper {
       byAllProcesses === undefined
         ? this.#measured === undefined || this.#written > this.#step
         : byAllProcesses > this.#step;
-    if (isDue) {
+    const isUnderWay = this.#inBackground && this.#inBackground === trimming.get(this.#root);
+    if (isDue && !isUnderWay) {
       const isSmall = await this.#isSmall();
       const running = trimming.get(this.#root) ?? this.#startTrimming();
       if (isSmall) await running;
+      else this.#inBackground = running;
     }
     const failure = this.#failure;
     this.#failure = undefined;
