@@ -38,6 +38,10 @@ export default [
     files: ['src/**/*.ts'],
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      'no-restricted-syntax': [
+        'error',
+        { selector: "[operator='instanceof'][right.name='Promise']", message: 'Use isThenable.' },
+      ],
       '@typescript-eslint/ban-ts-comment': ['error', { 'ts-ignore': 'allow-with-description' }],
     },
   },
@@ -69,6 +73,12 @@ export default [
         'process',
         'Buffer',
         'fetch',
+        'setTimeout',
+        'setImmediate',
+        'queueMicrotask',
+        'TextDecoder',
+        'TextEncoder',
+        'crypto',
       ],
     },
   },

@@ -9,7 +9,7 @@ import { dts } from 'rollup-plugin-dts';
 import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
 import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
 
-import { lazyPackages, nodePaths, oneChunkFor, socksAsModule } from './scripts/build/node.js';
+import { lazyPackages, NATIVE_PROMISE, nodePaths, oneChunkFor, socksAsModule } from './scripts/build/node.js';
 
 const PORTABLE = {
   index: 'src/index.ts',
@@ -96,7 +96,7 @@ export default [
     input: { ...PORTABLE, ...NODE_ONLY },
     external: isPackage,
     treeshake,
-    plugins: [compile('dist/node'), commonjsImportMeta, lazyPackages()],
+    plugins: [compile('dist/node'), inject({ Promise: NATIVE_PROMISE }), commonjsImportMeta, lazyPackages()],
     output: outputs('dist/node').map((output) => ({
       ...output,
       paths: nodePaths(output.format),

@@ -219,7 +219,7 @@ describe('connections', () => {
     const { url } = await serveRaw((socket) =>
       socket.write('HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n'),
     );
-    await failure(hyperquext(url, via()), 'ECONNRESET');
+    await failure(hyperquext(url, via()), 'EUNSUPPORTED');
   });
 
   it('read a body that ends with the connection', async () => {

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 
+export const NATIVE_PROMISE = path.resolve('src/platform/node/native-promise.ts');
+
 const REQUIRED = ['chardet', 'content-disposition', 'robots-parser', 'tough-cookie'];
 const IN_SOCKS = ['socks', 'smart-buffer', 'ip-address'];
 

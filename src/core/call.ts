@@ -1,8 +1,9 @@
+import { onceReceived } from '../platform/arrival.js';
 import type { Duplex } from '../platform/index.js';
 import type { ClientRequest, Progress } from '../platform/types.js';
-import { aborted } from './errors.js';
+import { aborted, callSafely } from './errors.js';
 import type { ParsedOptions, Payload } from './request/options.js';
-import type { RequestMembers } from './types.js';
+import type { HyperquextResponse, RequestMembers } from './types.js';
 import type { WrittenUpload } from './upload/written.js';
 
 /** By `Symbol.for`, because the ESM and CommonJS builds can both be loaded. */
@@ -56,6 +57,8 @@ export class Call implements InterceptContext {
   lastRequest: ClientRequest | undefined;
   /** Whether the latest upload went out whole. Undefined until one starts. */
   sending: Promise<boolean> | undefined;
+  /** Called whenever the stream asks for more of the body. */
+  onRead: (() => void) | undefined;
   #parts: Part[] = [];
   #controller: AbortController | undefined;
   #closed = false;
@@ -66,7 +69,10 @@ export class Call implements InterceptContext {
   }
 
   emit(event: string, ...args: unknown[]): void {
-    this.stream.emit(event, ...args);
+    callSafely(
+      () => this.stream.emit(event, ...args),
+      (error) => this.stream.destroy(error),
+    );
   }
 
   get signal(): AbortSignal {
@@ -103,8 +109,15 @@ export class Call implements InterceptContext {
   }
 
   reportUpload(progress: Progress): void {
-    this.stream.emit('uploadProgress', progress);
+    this.emit('uploadProgress', progress);
     this.outer?.reportUpload(progress);
+  }
+
+  /** Calls back when the caller's response has arrived or failed and the upload is over, whether or not anyone reads. */
+  onceOver(listener: () => void): void {
+    this.stream.once('response', (response: HyperquextResponse) =>
+      onceReceived(response, () => (this.sending ? void this.sending.then(listener) : listener())),
+    );
   }
 
   /** Destroys the part when the call closes. */

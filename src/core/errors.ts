@@ -1,5 +1,6 @@
 import { HyperquextError } from '../platform/error.js';
 import { explain } from '../platform/index.js';
+import { isThenable } from '../platform/thenable.js';
 import type { TransportOptions } from '../platform/types.js';
 import type { ParsedOptions } from './request/options.js';
 
@@ -66,6 +67,16 @@ export function notReplayable(): HyperquextError {
 
 export function asError(thrown: unknown): Error {
   return (thrown && typeof thrown === 'object' ? thrown : new Error(String(thrown))) as Error;
+}
+
+/** Runs a caller's callback where nothing else would catch what it throws, or what its promise rejects with. */
+export function callSafely(callback: () => unknown, fail: (error: Error) => unknown): void {
+  try {
+    const result = callback();
+    if (isThenable(result)) result.then(undefined, (error: unknown) => fail(asError(error)));
+  } catch (error) {
+    fail(asError(error));
+  }
 }
 
 export function ignore(): void {}

@@ -1,12 +1,11 @@
 import { nextTick } from '../platform/index.js';
-import { Timer } from '../platform/timers.js';
-import { aborted, asError, invalid, timedOut } from './errors.js';
+import { asError } from './errors.js';
 import { extensionPoints } from './extension-points.js';
 import { givenCallback, givenOptions, givenUri, parseOptions, readyToSend } from './request/arguments.js';
-import type { ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
+import type { ParsedOptions, RequestOptions } from './request/options.js';
 import { ProxyStream } from './stream.js';
-import { onAbort } from './time/signal.js';
 import type { RequestFunction, RequestProxy } from './types.js';
+import { watchCall } from './watch-call.js';
 
 /** Fills in what a call leaves out. */
 export type Defaults = (given: RequestOptions | undefined) => RequestOptions;
@@ -35,22 +34,4 @@ export function requestFunction(
     extensionPoints.streamMade(given, stream);
     return stream as unknown as RequestProxy;
   };
-}
-
-/** Applies the two options that span every hop: `signal` and the total timeout. */
-export function watchCall(stream: ProxyStream): void {
-  const { signal, timeout } = stream.reqopts;
-  if (signal) {
-    const abort = (): unknown => stream.destroy(aborted(signal.reason));
-    if (!signal.addEventListener) stream.destroy(invalid('signal must be an AbortSignal'));
-    else if (signal.aborted) abort();
-    else stream.call.own({ destroy: onAbort(signal, abort) });
-  }
-  const total = (timeout as Timeouts | undefined)?.total;
-  if (total && total > 0) {
-    const timer = new Timer(total, () => stream.res?.complete || stream.destroy(timedOut('total', total)));
-    stream.call.own({ destroy: () => timer.stop() });
-    // From here the connection keeps the process alive for as long as there is a reason to.
-    stream.once('response', () => timer.unref());
-  }
 }

@@ -163,6 +163,7 @@ export class ProxyStream extends Duplex implements CallStream {
 
   override _read(): void {
     this.#wantsData = true;
+    this.call.onRead?.();
     this.#relay?.pull();
   }
 

@@ -5,6 +5,7 @@ export { chunksOf, isEventStream, toBytes } from './chunks.js';
 export {
   aborted,
   asError,
+  callSafely,
   ignore,
   invalid,
   nameRequest,
@@ -46,7 +47,7 @@ export {
 } from './response/text.js';
 export { checkPace, Pacer, type Pace } from './time/pacer.js';
 export { onAbort } from './time/signal.js';
-export { sleep } from './time/sleep.js';
+export { sleep, sleepOn } from './time/sleep.js';
 export type {
   Decorator,
   Hyperquext,

@@ -1,6 +1,7 @@
 import { decodeTextLeniently, intercept, withHidden, type HyperquextResponse } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { Gatherer } from '../platform/gatherer.js';
+import { realClock } from '../platform/index.js';
 import { iterate } from '../platform/iterate.js';
 import { Timer } from '../platform/timers.js';
 
@@ -36,7 +37,8 @@ async function fail(response: HyperquextResponse, charset: string | undefined): 
 async function excerpt(response: HyperquextResponse): Promise<{ bytes: Uint8Array; truncated: boolean }> {
   const body = new Gatherer();
   const giveUp = (): unknown => response.destroy();
-  const [pause, deadline] = [new Timer(LONGEST_PAUSE, giveUp), new Timer(LONGEST_WAIT, giveUp)];
+  const pause = new Timer(LONGEST_PAUSE, giveUp, realClock);
+  const deadline = new Timer(LONGEST_WAIT, giveUp, realClock);
   let truncated = false;
   try {
     for await (const chunk of iterate(response)) {

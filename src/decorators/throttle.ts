@@ -1,4 +1,5 @@
 import { checkPace, intercept, Pacer, type Decorator, type Pace } from '../core/toolkit.js';
+import { onceReceived } from '../platform/arrival.js';
 import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry/retry-after.js';
 
 export interface ThrottleOptions extends RetryAfterOptions {
@@ -32,9 +33,7 @@ export function sharedThrottle(): Decorator<ThrottleOptions> {
         const response = await next(options);
         const wait = response.statusCode === 429 && retryAfter(response);
         if (wait) pacer.holdBack(Math.min(wait, options.maxRetryAfter ?? DEFAULT_MAX_RETRY_AFTER));
-        // A body that has arrived with its head is over for the server, read or not.
-        if (response.complete || response.destroyed) pacer.leave();
-        else response.once('close', () => pacer.leave());
+        onceReceived(response, () => pacer.leave());
         return response;
       } catch (error) {
         pacer.leave();

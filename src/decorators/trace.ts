@@ -1,5 +1,11 @@
 // What `curl -v` shows, from the events of a call.
-import { extensionPoints, type CallStream, type HyperquextResponse, type Retry } from '../core/toolkit.js';
+import {
+  callSafely,
+  extensionPoints,
+  type CallStream,
+  type HyperquextResponse,
+  type Retry,
+} from '../core/toolkit.js';
 import type { HyperquextError } from '../platform/error.js';
 import { debugLine, debugRequested, nextTick } from '../platform/index.js';
 import type { ClientRequest } from '../platform/types.js';
@@ -30,8 +36,12 @@ function headerLine(name: string, value: unknown): string {
 
 function traceCall(stream: CallStream, write: (line: string) => void): void {
   const id = ++calls;
-  // eslint-disable-next-line no-control-regex -- a server must not be able to drive the terminal
-  const say = (line: string): void => write(`[${id}] ${line.replace(/[\0-\x1f\x7f-\x9f]/g, ' ')}`);
+  const say = (line: string): void =>
+    callSafely(
+      // eslint-disable-next-line no-control-regex -- a server must not be able to drive the terminal
+      () => write(`[${id}] ${line.replace(/[\0-\x1f\x7f-\x9f]/g, ' ')}`),
+      (error) => stream.destroy(error),
+    );
   const on = <Subject extends object>(event: string, listener: (subject: Subject) => void): unknown =>
     stream.on(event, (subject: Subject) => told.has(subject) || (told.add(subject), listener(subject)));
 

@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { lstat, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { uptime } from 'node:os';
 import path from 'node:path';
-import { sleep } from '../core/toolkit.js';
+import { sleepOn } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
+import { realClock } from '../platform/index.js';
 import { isRunning, unlessMissing } from '../platform/node/files.js';
 
 const TRIES = 5;
@@ -20,7 +21,7 @@ export async function claim(folder: string): Promise<string> {
   const own = path.join(folder, `lock-${process.pid}-${randomUUID()}`);
   let holder;
   for (let tries = 0; tries < TRIES; tries++) {
-    if (tries) await sleep(Math.random() * 40);
+    if (tries) await sleepOn(realClock, Math.random() * 40);
     await mkdir(folder, { mode: 0o700 }).catch((error: NodeJS.ErrnoException) =>
       error.code === 'EEXIST' ? undefined : Promise.reject(error),
     );

@@ -2,7 +2,7 @@ import { createHash, type Hash } from 'node:crypto';
 import type { WriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import {
-  asError,
+  callSafely,
   nameRequest,
   type HeaderChanges,
   type HyperquextResponse,
@@ -91,11 +91,10 @@ async function write(
     hash?.update(chunk);
     transferred += chunk.length;
     unfinished.noteWritten(offset + file.bytesWritten);
-    try {
-      onProgress?.({ transferred, total });
-    } catch (error) {
-      request.destroy(asError(error));
-    }
+    callSafely(
+      () => onProgress?.({ transferred, total }),
+      (error) => request.destroy(error),
+    );
   });
   await writing.finally(async () => {
     await closed;

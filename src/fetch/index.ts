@@ -10,7 +10,7 @@ import { decompress } from '../decorators/decompress/index.js';
 import type { HttpErrorsOptions } from '../decorators/http-errors.js';
 import { followRedirects, type FollowRedirectsOptions } from '../decorators/redirects/index.js';
 import { HyperquextError } from '../platform/error.js';
-import { Buffer, isUserAgent } from '../platform/index.js';
+import { Buffer, isUserAgent, webCrypto } from '../platform/index.js';
 import { checkDigest, parseIntegrity, type Integrity } from './integrity.js';
 import { chosen, isRequest, optionsOf, type FetchInput } from './request.js';
 import { hasNullBody, webResponse, webStream, withFacts } from './response.js';
@@ -106,7 +106,7 @@ function responseOf(
 
 async function verified(request: RequestProxy, integrity: Integrity): Promise<Response> {
   const bytes = await request.bytes();
-  const digest = await crypto.subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
+  const digest = await webCrypto().subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
   checkDigest(integrity, Buffer.from(digest).toString('base64'));
   return webResponse(request.res!, hasNullBody(request.res!) ? null : bytes);
 }

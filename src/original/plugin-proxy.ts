@@ -2,7 +2,7 @@ import { callOf, setCall, type Call, type CallStream } from '../core/call.js';
 import { ignore, invalid } from '../core/errors.js';
 import { parseOptions } from '../core/request/arguments.js';
 import type { ParsedOptions, RequestOptions } from '../core/request/options.js';
-import { watchCall } from '../core/start.js';
+import { watchCall } from '../core/watch-call.js';
 import { ProxyStream } from '../core/stream.js';
 import type { Callback, HyperquextResponse, RequestProxy } from '../core/types.js';
 import { upload } from '../core/upload/pump.js';

@@ -107,8 +107,8 @@ export class BaseRequest extends EventEmitter implements ClientRequest {
     return this.message!.push(chunk);
   }
 
-  protected complete(): void {
-    this.message!.finish();
+  protected complete(rawTrailers?: string[]): void {
+    this.message!.finish({ rawTrailers });
     this.destroy();
   }
 }

@@ -1,4 +1,4 @@
-import type { Basequest, ClientRequest, TransportOptions } from './types.js';
+import type { Basequest, ClientRequest, IncomingMessage, TransportOptions } from './types.js';
 
 /** `queued` is a wait for an agent's limit, which is over at `started`. */
 export type ConnectionStep = 'queued' | 'started' | 'dns' | 'connect' | 'tls' | 'ready';
@@ -14,6 +14,12 @@ export interface Decoder {
   decode(bytes?: Uint8Array, options?: { stream?: boolean }): string;
 }
 
+export interface Clock {
+  setTimeout(task: () => void, delay: number): unknown;
+  clearTimeout(handle: never): void;
+  performance: { now(): number };
+}
+
 /** What the portable code needs from a runtime. `node/` and `browser/` each export all of it. */
 export interface Platform {
   /** Whether the runtime follows redirects, keeps cookies and has an HTTP cache of its own. */
@@ -25,6 +31,8 @@ export interface Platform {
   watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): void;
   /** Whether a part of the request has gone out, whatever the steps say. */
   hasSentBytes(request: ClientRequest): boolean;
+  /** Frees the connection under a whole response, which stays readable. If a streamed upload is cut, it is closed. */
+  releaseConnection(request: ClientRequest, response: IncomingMessage, wasStreamed: boolean): void;
   /** Called before the body is written. With `now`, the head does not wait for it. */
   prepareHead(request: ClientRequest, now: boolean): void;
   describeStream(stream: object): StreamFacts | undefined;
@@ -40,6 +48,9 @@ export interface Platform {
   guessEncoding(bytes: Uint8Array): string;
   /** Runs a task when the responses that have arrived together have all been taken in. */
   afterReading(task: () => void): void;
+  /** For the waits that no caller has asked for, which a test's fake timers must not stop. */
+  realClock: Clock;
+  webCrypto(): Crypto;
   /** Readies a request for an upload that may outlast the server's patience. */
   expectLongUpload(request: ClientRequest): void;
   /** A decoder with the WHATWG mappings. Throws on an unknown label. */

@@ -1,3 +1,4 @@
+import { noteArrived } from './arrival.js';
 import { Readable } from './streams.js';
 import type { MessageHead, ResponseHeaders } from './types.js';
 
@@ -13,12 +14,15 @@ export class Message extends Readable implements MessageHead {
   statusMessage: string;
   complete = false;
   url = '';
+  trailers: ResponseHeaders = {};
+  rawTrailers: string[] = [];
   declare httpVersion?: string;
   declare redirected?: boolean;
 
   readonly #source: MessageSource;
   #headers: ResponseHeaders | undefined;
   #raw: string[] | (() => string[]);
+  #readsAhead = false;
 
   constructor(
     statusCode: number,
@@ -59,16 +63,29 @@ export class Message extends Readable implements MessageHead {
     return { setHeader() {}, abort: () => this.destroy() };
   }
 
-  finish(): void {
+  /** Ends the body, with the trailers of `last`. */
+  finish(last?: Pick<MessageHead, 'trailers' | 'rawTrailers'>): void {
+    if (last?.rawTrailers?.length) {
+      this.rawTrailers = last.rawTrailers;
+      this.trailers = last.trailers ?? foldHeaders(last.rawTrailers);
+    }
     this.complete = true;
     this.push(null);
+    noteArrived(this);
+  }
+
+  /** Fills its buffer from the source without waiting for a reader. */
+  readAhead(): void {
+    this.#readsAhead = true;
+    if (!this.destroyed) this.read(0);
   }
 
   /** As in node:http, nothing is read ahead before there is a reader. */
   override read(size?: number): Buffer | string | null {
-    const isReadAhead =
-      size === 0 && this.readableFlowing === null && !this.readableDidRead && !this.complete;
-    return isReadAhead ? null : (super.read(size) as Buffer | string | null);
+    const hasNoReader = size === 0 && this.readableFlowing === null && !this.readableDidRead;
+    return hasNoReader && !this.complete && !this.#readsAhead
+      ? null
+      : (super.read(size) as Buffer | string | null);
   }
 
   override _read(): void {

@@ -53,6 +53,9 @@ export interface MessageHead {
   rawHeaders: string[];
   /** Whether the whole body has arrived, read or not. */
   complete: boolean;
+  /** The fields that follow a chunked body. They are there once it has been read, and never in a browser. */
+  trailers?: ResponseHeaders;
+  rawTrailers?: string[];
   httpVersion?: string;
   /** The URL that answered, without credentials or fragment. */
   url: string;

@@ -1,3 +1,4 @@
+import { TextDecoder } from 'node:util';
 import type { Server } from 'node:net';
 import { Server as TlsServer } from 'node:tls';
 import {
@@ -15,6 +16,7 @@ import {
 } from '../core/toolkit.js';
 import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { originOf } from '../platform/base-request.js';
+import { nextTick } from '../platform/index.js';
 import type { ResponseHeaders } from '../platform/types.js';
 import { lease, type ServerOrHandler } from './lease.js';
 
@@ -87,8 +89,8 @@ export function servertest(
   if (callback) {
     // Called outside the promise, so that an assertion that throws in it is not swallowed.
     read().then(
-      (response) => process.nextTick(callback, null, response),
-      (error: unknown) => process.nextTick(callback, error),
+      (response) => nextTick(() => callback(null, response)),
+      (error: Error) => nextTick(() => (callback as (error: Error) => void)(error)),
     );
   }
   return Object.assign(req, {

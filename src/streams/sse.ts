@@ -1,6 +1,7 @@
 import { getHeader, ignore, sleep, type RequestProxy } from '../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
+import { isThenable } from '../platform/thenable.js';
 import { EventParser, type EventStreamState, type ServerSentEvent } from './event-parser.js';
 import { Runs } from './runs.js';
 import { headOf, MAX_LINE_BYTES, reading, type ByteSource } from './source.js';
@@ -97,10 +98,10 @@ async function connect(open: EventStreamOpener, state: EventStreamState): Promis
   if (state.lastEventId) headers['Last-Event-ID'] = Buffer.from(state.lastEventId).toString('latin1');
   const opened = open(headers);
   // Waiting for a request that is already there would let a browser send it first.
-  const request = opened instanceof Promise ? await opened : opened;
+  const request = isThenable(opened) ? await opened : opened;
   for (const [name, value] of Object.entries(headers)) {
     const given = getHeader(request.reqopts.headers, name);
-    if (name === 'Accept' ? (!given || given === '*/*') && !(opened instanceof Promise) : given !== value)
+    if (name === 'Accept' ? (!given || given === '*/*') && !isThenable(opened) : given !== value)
       request.setHeader(name, value);
   }
 

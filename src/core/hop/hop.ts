@@ -1,25 +1,26 @@
+import { hasArrived, onceReceived } from '../../platform/arrival.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
-import { afterReading, hasSentBytes, nextTick, watchConnection } from '../../platform/index.js';
+import {
+  afterReading,
+  hasSentBytes,
+  nextTick,
+  releaseConnection,
+  watchConnection,
+} from '../../platform/index.js';
 import { iterate } from '../../platform/iterate.js';
-import type {
-  Basequest,
-  ClientRequest,
-  IncomingMessage,
-  Progress,
-  TransportOptions,
-} from '../../platform/types.js';
+import type { Basequest, ClientRequest, IncomingMessage, Progress } from '../../platform/types.js';
 import type { Call } from '../call.js';
 import { aborted, asError, nameRequest, notReplayable } from '../errors.js';
-import { getHeader, isIdempotent, putHeader } from '../request/headers.js';
+import { isIdempotent } from '../request/headers.js';
 import { invalidUrl } from '../request/location.js';
 import type { ParsedOptions, Payload } from '../request/options.js';
 import { deriveResponse } from '../response/create.js';
 import { noteReceived } from '../response/final-request.js';
 import type { HyperquextResponse, Timings } from '../types.js';
-import { contentTypeFor } from '../upload/multipart.js';
 import { upload, type Sending, type UploadListener } from '../upload/pump.js';
-import { spareSocket } from './spare-socket.js';
 import { HopTimers } from './timers.js';
+import { transportOptions } from './transport-options.js';
+import { watchBody } from './watch-body.js';
 
 export interface HopListener {
   /** Takes a request that is sure not to be replaced by one on a new socket, in place of `resolve`. */
@@ -29,24 +30,31 @@ export interface HopListener {
   reject(error: Error): void;
 }
 
-let hopsUnderWay = 0;
+/** A hop goes through these in order. A failure takes it from any of them to `over`. */
+type State =
+  /** There is no response yet. */
+  | 'asking'
+  /** The head has come, and the listener gets it later in this turn. A failure now shows on the response. */
+  | 'answered'
+  /** The listener has the response. The body or the upload may still be under way. */
+  | 'receiving'
+  /** The connection, the timers and the upload have been let go. A whole body can still be read. */
+  | 'over';
 
-/** One exchange with a server, through the basequest. */
+/** One exchange with a server, through the basequest. It is over when both bodies are, whether or not anyone reads. */
 export class Hop implements UploadListener {
-  destroyed = false;
   readonly #options: ParsedOptions;
   readonly #basequest: Basequest;
   readonly #call: Call;
   readonly #listener: HopListener;
   readonly #startedAt = performance.now();
   readonly #timings: Timings = {};
+  #state: State = 'asking';
   #request: ClientRequest | undefined;
   #response: HyperquextResponse | undefined;
   #timers: HopTimers | undefined;
   #sending: Sending | void = undefined;
   #ownPayload: Payload | undefined;
-  #committed = false;
-  #handingOver = false;
 
   constructor(options: ParsedOptions, basequest: Basequest, call: Call, listener: HopListener) {
     this.#options = options;
@@ -55,12 +63,16 @@ export class Hop implements UploadListener {
     this.#listener = listener;
   }
 
+  get destroyed(): boolean {
+    return this.#state === 'over';
+  }
+
   send(): void {
-    hopsUnderWay++;
     this.#call.own(this);
     this.#sendWhenKnown();
   }
 
+  /** Waits until the type and the length of the upload are known. */
   #sendWhenKnown(): void {
     const options = this.#options;
     try {
@@ -83,42 +95,22 @@ export class Hop implements UploadListener {
     const call = this.#call;
     if (given && !given.replayable) throw notReplayable();
 
-    const request = (options.basequest ?? this.#basequest)(this.#transportOptions(given));
-    this.#request = request;
-    this.#watch(request, given !== undefined);
-    call.stream.emit('request', request);
-    this.#committed =
+    const reportsUpload = given !== undefined && call.wantsUploadProgress;
+    const request = (options.basequest ?? this.#basequest)(transportOptions(options, given, reportsUpload));
+    const isCommitted =
       Boolean(this.#listener.committed) && request.reusedSocket === false && !options.keepAlive;
-    if (this.#committed) this.#listener.committed!(request);
+    this.#request = request;
+    this.#watch(request, isCommitted);
+    if (reportsUpload)
+      request.on('uploadProgress', ({ transferred, total }: Progress) => this.uploading(transferred, total));
+    call.stream.emit('request', request);
+    if (isCommitted) this.#listener.committed!(request);
     if (this.destroyed) return;
 
     // The `request` event may have linked this call to an outer one, which has the upload.
     const payload = this.#ownPayload ?? call.payloadFor(options, true);
     this.#sending = upload(request, payload, this);
     if (payload) call.noteUpload(this.#sending?.whole);
-  }
-
-  #transportOptions(payload: Payload | undefined): TransportOptions {
-    const options = this.#options;
-    const sent = { ...options } as TransportOptions & ParsedOptions & { reportUpload?: boolean };
-    const headers = (sent.headers = Object.assign({}, options.headers));
-    // These two mean something else to http.request.
-    if (sent.timeout !== undefined) sent.timeout = undefined;
-    if (sent.signal !== undefined) sent.signal = undefined;
-    if (payload) {
-      const givenType = getHeader(headers, 'content-type');
-      const type = payload.type && contentTypeFor(payload.type, givenType);
-      if (type && type !== givenType) putHeader(headers, 'Content-Type', type);
-      if (
-        payload.length &&
-        !getHeader(headers, 'content-length') &&
-        !getHeader(headers, 'transfer-encoding')
-      ) {
-        putHeader(headers, 'Content-Length', payload.length);
-      }
-      if (this.#call.wantsUploadProgress) sent.reportUpload = true;
-    }
-    return sent;
   }
 
   #startTimers(): HopTimers | undefined {
@@ -129,96 +121,85 @@ export class Hop implements UploadListener {
     }));
   }
 
-  #watch(request: ClientRequest, uploads: boolean): void {
+  #watch(request: ClientRequest, isCommitted: boolean): void {
     const timers = this.#startTimers();
     watchConnection(request, (step) => {
-      if (step === 'dns' || step === 'connect' || step === 'tls')
-        this.#timings[step] = performance.now() - this.#startedAt;
+      if (step === 'dns' || step === 'connect' || step === 'tls') this.#timings[step] = this.#elapsed();
       if (!this.destroyed) timers?.reached(step);
     });
-
-    request.on('response', (response: IncomingMessage) => this.#onResponse(response as HyperquextResponse));
+    request.on('response', (response: IncomingMessage) =>
+      this.#onResponse(response as HyperquextResponse, isCommitted),
+    );
     request.on('error', (error: Error) => this.#onError(error));
     request.on('close', () => {
       this.#sending?.stop();
-      if (!this.#response) this.#onError(cutShort());
+      if (this.#state === 'asking') this.#onError(cutShort());
     });
-    if (uploads && this.#call.wantsUploadProgress) {
-      request.on('uploadProgress', ({ transferred, total }: Progress) => this.uploading(transferred, total));
-    }
     if (timers?.watchesIdleness) request.on('downloaded', () => timers.active());
   }
 
-  #onResponse(response: HyperquextResponse): void {
-    const options = this.#options;
-    const timings = this.#timings;
-    response.on('error', (error: Error & { code?: string }) => {
+  #onResponse(response: HyperquextResponse, isCommitted: boolean): void {
+    const request = this.#request!;
+    response.on('error', (error: Error) => {
       // Any other error came from outside, by `destroy`, and is not ours to reword.
-      if (error instanceof HyperquextError || error.message === 'aborted') nameRequest(error, options);
-      // A response that is on its way to the listener takes its error along.
-      if (!this.destroyed && !this.#handingOver) this.#listener.reject(error);
-      this.destroy();
+      if (error instanceof HyperquextError || error.message === 'aborted') nameRequest(error, this.#options);
+      this.destroy(error);
     });
     if (this.destroyed) return void response.destroy();
-    noteReceived(this.#request!, (this.#response = response));
+    this.#state = isCommitted ? 'receiving' : 'answered';
+    noteReceived(request, (this.#response = response));
     this.#timers?.responded(response);
-    timings.firstByte = performance.now() - this.#startedAt;
-    response.timings = timings;
-    response.request = { ...options };
-    if (response.redirected)
-      response.request.redirects = [{ statusCode: 'browser', redirectUri: response.url }];
-    else response.url = options.href;
-    response.on('end', () => (timings.total = performance.now() - this.#startedAt));
-    response.on('close', () => {
-      // A server that has accepted the request may still be reading it. One that refused is not.
-      if (!this.#sending || !response.readableEnded || response.statusCode >= 300) this.destroy();
-      else void this.#sending.whole.then(() => this.destroy());
-    });
+    this.#describe(response);
     // Node aborts the request when a loop over its response is left, which is no failure.
-    this.#request!.on('abort', () => response.destroy());
-    if (!this.#committed) this.#handOver(response);
+    request.on('abort', () => response.destroy());
+
+    const take = isCommitted ? undefined : withEarlyData(request, response);
+    afterReading(() => {
+      if (this.#state === 'answered') this.#state = 'receiving';
+      watchBody(response, () => this.#timers?.active());
+      if (take) this.#listener.resolve(take(), request);
+      onceReceived(response, () => this.#onReceived(response));
+    });
   }
 
-  #handOver(response: HyperquextResponse): void {
-    const request = this.#request!;
-    let kept = response;
-    // A low-level decorator that listens for data starts the flow before the reader is there.
-    const keepData = (): unknown =>
-      response.readableFlowing && (kept = deriveResponse(response, iterate(response)));
-    if (!keepData() && request.listenerCount('response') > 1) nextTick(keepData);
-    this.#handingOver = true;
-    // A hop that is alone has no others to be handled together with.
-    (hopsUnderWay > 1 ? afterReading : queueMicrotask)(() => {
-      this.#handingOver = false;
-      const isAwaited = this.#call.stream.readableFlowing && response.readableLength;
-      const mayLieUnread = kept === response && !this.#sending && !isAwaited;
-      this.#listener.resolve(mayLieUnread ? spareSocket(response) : kept, request);
-    });
+  #describe(response: HyperquextResponse): void {
+    const timings = (response.timings = this.#timings);
+    timings.firstByte = this.#elapsed();
+    response.on('end', () => (timings.total = this.#elapsed()));
+    response.request = { ...this.#options };
+    if (response.redirected)
+      response.request.redirects = [{ statusCode: 'browser', redirectUri: response.url }];
+    else response.url = this.#options.href;
+  }
+
+  #onReceived(response: HyperquextResponse): void {
+    this.#timers?.stopAll();
+    // The turn in between lets whoever gets the response look at its socket.
+    const endSoon = (): void => afterReading(() => this.#end());
+    // A server that has accepted the request may still be reading it. One that refused is not.
+    if (this.#sending && response.statusCode < 300 && hasArrived(response))
+      void this.#sending.whole.then(endSoon);
+    else endSoon();
   }
 
   #onError(error: Error & { code?: string }): void {
     const options = this.#options;
-    const staleSocket =
-      !this.#response && this.#request!.reusedSocket && /^(ECONNRESET|EPIPE)$/.test(error.code!);
-    const ownAbort = (this.#request as { aborted?: boolean }).aborted;
-    if (
-      this.destroyed ||
-      !staleSocket ||
-      ownAbort ||
-      !isIdempotent(options.method) ||
-      !this.#call.canReplay(options)
-    ) {
+    const request = this.#request as ClientRequest & { aborted?: boolean };
+    const socketWasStale =
+      this.#state === 'asking' &&
+      request.reusedSocket &&
+      !request.aborted &&
+      /^(ECONNRESET|EPIPE)$/.test(error.code!);
+    if (!socketWasStale || !isIdempotent(options.method) || !this.#call.canReplay(options))
       return this.#fail(error);
-    }
-    this.#release();
+    this.#end();
     new Hop({ ...options, keepAlive: false }, this.#basequest, this.#call, this.#listener).send();
   }
 
   #fail(error: Error): void {
-    if (this.destroyed) return;
     // Once the response is whole, nothing that befalls the connection can spoil it.
-    if (this.#response?.complete) return this.#sending?.stop();
-    this.destroy(nameRequest(error, this.#options));
+    if (this.#response?.complete) this.#sending?.stop();
+    else if (!this.destroyed) this.destroy(nameRequest(error, this.#options));
   }
 
   uploading(transferred: number, total: number | undefined): void {
@@ -235,22 +216,39 @@ export class Hop implements UploadListener {
     this.#call.stream.destroy(asError(error));
   }
 
+  /** Gives the exchange up, with whatever is unread of its response. */
   destroy(error?: Error): void {
-    if (this.destroyed) return;
-    this.#release(error);
-    if ((error && !this.#handingOver) || !this.#response) this.#listener.reject(error ?? aborted());
+    const state = this.#state;
+    if (state === 'over') return;
+    this.#end(error);
+    if (!this.#response?.readableEnded) this.#response?.destroy(error);
+    if (state === 'asking' || (state === 'receiving' && error)) this.#listener.reject(error ?? aborted());
   }
 
-  #release(error?: Error): void {
-    this.destroyed = true;
-    hopsUnderWay--;
+  /** The one way into `over`. */
+  #end(error?: Error): void {
+    if (this.destroyed) return;
+    this.#state = 'over';
     this.#timers?.stopAll();
     this.#sending?.stop();
     this.#ownPayload?.close?.();
-    const request = this.#request as (ClientRequest & { writableEnded?: boolean }) | undefined;
-    const whole = this.#response?.readableEnded;
-    if (!whole) this.#response?.destroy(error);
-    // After a whole exchange the socket is on its way back to the pool.
-    if (!whole || (this.#sending && !request!.writableEnded)) request?.destroy();
+    const response = this.#response;
+    if (response && hasArrived(response))
+      return releaseConnection(this.#request!, response, Boolean(this.#sending));
+    response?.destroy(error);
+    this.#request?.destroy();
   }
+
+  #elapsed(): number {
+    return performance.now() - this.#startedAt;
+  }
+}
+
+/** A low-level decorator that listens for data starts the flow before the reader is there. This keeps what flows. */
+function withEarlyData(request: ClientRequest, response: HyperquextResponse): () => HyperquextResponse {
+  let kept = response;
+  const keepIfFlowing = (): unknown =>
+    response.readableFlowing && (kept = deriveResponse(response, iterate(response)));
+  if (!keepIfFlowing() && request.listenerCount('response') > 1) nextTick(keepIfFlowing);
+  return () => kept;
 }

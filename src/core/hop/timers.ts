@@ -1,6 +1,7 @@
 import type { HyperquextError } from '../../platform/error.js';
+import { realClock } from '../../platform/index.js';
 import type { ConnectionStep } from '../../platform/interface.js';
-import { Timer } from '../../platform/timers.js';
+import { ambientClock, Timer } from '../../platform/timers.js';
 import type { IncomingMessage } from '../../platform/types.js';
 import { timedOut } from '../errors.js';
 import type { Timeouts } from '../request/options.js';
@@ -30,13 +31,15 @@ export class HopTimers {
     const limit = this.#limits[phase];
     if (!limit || this.#response) return;
     if (this.#heldBack) return void this.#heldBack.push(phase);
-    this.#timers[phase] = new Timer(limit, () => {
+    const onExpiry = (): void => {
       const response = this.#response;
       // With a full buffer it is the reader that holds things up. Its next read restarts the wait.
       if (response && (response.complete || response.readableLength >= response.readableHighWaterMark))
         return;
       this.#fail(timedOut(phase, limit));
-    });
+    };
+    // A client has this limit unasked, so a test that advances its fake timers must not trip it.
+    this.#timers[phase] = new Timer(limit, onExpiry, phase === 'connect' ? realClock : ambientClock);
   }
 
   reached(step: ConnectionStep): void {
@@ -69,19 +72,6 @@ export class HopTimers {
     this.#response = response;
     this.stop('connect');
     this.stop('response');
-    const { idle } = this.#timers;
-    if (!idle) return;
-    idle.refresh();
-    // A `data` listener would not hear of bytes that arrive unread.
-    const { push, _read: read } = response;
-    response.push = (chunk: unknown, encoding) => {
-      if (chunk === null) idle.stop();
-      else idle.refresh();
-      return push.call(response, chunk, encoding);
-    };
-    response._read = (size) => {
-      idle.refresh();
-      read.call(response, size);
-    };
+    this.active();
   }
 }

@@ -1,3 +1,4 @@
+import { hasArrived, noteArrived, onceReceived } from '../../platform/arrival.js';
 import { tooLarge } from '../../platform/error.js';
 import { Message, type MessageSource } from '../../platform/message.js';
 import type { HeaderValue } from '../../platform/types.js';
@@ -23,6 +24,13 @@ export interface ResponseParts {
  * over whatever `parts` leaves out, and destroying the new one destroys the old.
  */
 export function createResponse(parts: ResponseParts = {}, replaced?: HyperquextResponse): HyperquextResponse {
+  const message = createMessage(parts, replaced);
+  // Only its end shows whether a caller's body needs more than the response that it replaces.
+  if (replaced?.on && !message.complete) onceReceived(replaced, () => message.readAhead());
+  return message;
+}
+
+function createMessage(parts: ResponseParts, replaced?: HyperquextResponse): Message & HyperquextResponse {
   const { body, headers } = parts;
   const inMemory = !body || typeof body === 'string' || ArrayBuffer.isView(body);
   const chunks = inMemory ? undefined : chunksOf(body);
@@ -34,7 +42,7 @@ export function createResponse(parts: ResponseParts = {}, replaced?: HyperquextR
     for (;;) {
       const { done, value } = await chunks!.next();
       if (message.destroyed) return;
-      if (done) return message.finish();
+      if (done) return message.finish(replaced);
       // Pushing no bytes would not bring another call to read.
       if (value.length !== 0) return void message.push(toBytes(value));
     }
@@ -55,10 +63,10 @@ export function createResponse(parts: ResponseParts = {}, replaced?: HyperquextR
   );
   if (inMemory) {
     if (body?.length) message.push(toBytes(body));
-    message.finish();
+    message.finish(replaced);
   }
   if (replaced) inherit(message, replaced, !headers);
-  const response = message as unknown as HyperquextResponse;
+  const response = message as Message & HyperquextResponse;
   response.timings ??= {};
   return response;
 }
@@ -72,9 +80,13 @@ function inherit(message: Message, replaced: HyperquextResponse, withHeaders: bo
   if (withHeaders) message.headers = replaced.headers;
 }
 
-/** The same head with another body. */
+/** The same head, with a body that is made from the old one alone. So it has arrived when that has. */
 export function deriveResponse(response: HyperquextResponse, body: ResponseBody): HyperquextResponse {
-  return createResponse({ body }, response);
+  const derived = createMessage({ body }, response);
+  if (derived.complete) return derived;
+  // Reading ahead brings a failure to light, which would otherwise wait for a reader.
+  onceReceived(response, () => (hasArrived(response) ? noteArrived(derived) : derived.readAhead()));
+  return derived;
 }
 
 /** The same head, with a body that the caller pushes. This spares the promises that an iterable costs for each chunk. */

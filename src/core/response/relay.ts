@@ -70,7 +70,10 @@ export class ResponseRelay {
     this.#reported = transferred;
     const total = contentLength(this.#response.headers);
     // Across origins a browser may show the compressed length and hide the coding.
-    this.#stream.emit('downloadProgress', { transferred, total: transferred > total! ? undefined : total });
+    this.#stream.call.emit('downloadProgress', {
+      transferred,
+      total: transferred > total! ? undefined : total,
+    });
   }
 
   #onEnd(): void {

@@ -1,15 +1,19 @@
-import { Timer } from '../../platform/timers.js';
+import { realClock } from '../../platform/index.js';
+import type { Clock } from '../../platform/interface.js';
+import { ambientClock, Timer } from '../../platform/timers.js';
 import { aborted } from '../errors.js';
 import { onAbort } from './signal.js';
 
 /** Resolves after the delay, or rejects with an `AbortError`. */
 export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  // No test expects to advance its fake timers for a delay of nothing.
+  return sleepOn(milliseconds > 0 ? ambientClock : realClock, milliseconds, signal);
+}
+
+export function sleepOn(clock: Clock, milliseconds: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw aborted(signal.reason);
-    const timer = new Timer(milliseconds, () => {
-      stopListening?.();
-      resolve();
-    });
+    const timer = new Timer(milliseconds, () => resolve(stopListening?.()), clock);
     const stopListening =
       signal &&
       onAbort(signal, () => {

@@ -1,3 +1,5 @@
+import { webCrypto } from '../../platform/index.js';
+
 export interface Multipart {
   type: string;
   /** A file may be a look-alike from a library, which `new Blob` would turn into "[object File]". */
@@ -5,7 +7,7 @@ export interface Multipart {
 }
 
 export function encodeMultipart(form: FormData): Multipart {
-  const boundary = `hyperquext-${crypto.getRandomValues(new Uint32Array(4)).join('')}`;
+  const boundary = `hyperquext-${webCrypto().getRandomValues(new Uint32Array(4)).join('')}`;
   const parts: Blob[] = [];
   let text = '';
   for (const [name, value] of form) {

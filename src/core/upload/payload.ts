@@ -1,5 +1,6 @@
 import { Buffer, describeStream } from '../../platform/index.js';
 import { iterate, type EventStream } from '../../platform/iterate.js';
+import { isThenable } from '../../platform/thenable.js';
 import { chunksOf, holdsBytes, isEventStream, kindOf, toBytes } from '../chunks.js';
 import { ignore, invalid } from '../errors.js';
 import type { BodySource, Fields, ParsedOptions, Payload } from '../request/options.js';
@@ -80,15 +81,17 @@ function fromBlobs(parts: Blob[], type: string): Payload {
 /** Gives the payload the type and length that its stream knows of. */
 export function describe(payload: Payload, stream: object): Payload {
   const facts = describeStream(stream);
-  if (!(facts?.length instanceof Promise)) return Object.assign(payload, facts);
-  const pending = facts.length.then((length) => Object.assign(payload, { length, pending: undefined }));
+  if (!facts || !isThenable(facts.length)) return Object.assign(payload, facts);
+  const pending = Promise.resolve(facts.length).then((length) =>
+    Object.assign(payload, { length, pending: undefined }),
+  );
   return Object.assign(payload, { type: facts.type, pending });
 }
 
 function renewing(make: () => BodySource | Promise<BodySource>, limit: number | undefined): Payload {
   const renew = (): Payload => {
     const made = make();
-    if (!(made as Partial<Promise<BodySource>>)?.then) return toPayload(made as BodySource, limit);
+    if (!isThenable(made)) return toPayload(made, limit);
     const promised = Promise.resolve(made).then((source) => toPayload(source, limit));
     const payload: Payload = {
       replayable: true,

@@ -1,6 +1,8 @@
 import {
+  callSafely,
   createResponse,
   discard,
+  ignore,
   withHeaders,
   type Call,
   type HyperquextResponse,
@@ -115,7 +117,7 @@ class Exchange {
     const part = parseRange(range, body.size);
     return part
       ? this.#respond(partialHead(head, part, body.size), body, slice(body, ...part))
-      : void body.close?.();
+      : void callSafely(() => body.close?.(), ignore);
   }
 
   #respond(

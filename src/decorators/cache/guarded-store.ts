@@ -1,5 +1,6 @@
 import { asError, ignore } from '../../core/toolkit.js';
 import { closedEarly, HyperquextError } from '../../platform/error.js';
+import { realClock } from '../../platform/index.js';
 import { DONE, iterable } from '../../platform/iterate.js';
 import { Timer } from '../../platform/timers.js';
 import type { CacheStore, StoredBody, StoredHead, StoredResponse } from './store.js';
@@ -107,9 +108,9 @@ export class GuardedStore {
   #inTime<Result>(ask: () => Promise<Result>): Promise<Result> {
     let timer: Timer;
     return new Promise<Result>((resolve, reject) => {
-      timer = new Timer(this.patience, () =>
-        reject(new HyperquextError('ECACHE', 'the store did not answer within cacheTimeout')),
-      );
+      const giveUp = (): void =>
+        reject(new HyperquextError('ECACHE', 'the store did not answer within cacheTimeout'));
+      timer = new Timer(this.patience, giveUp, realClock);
       Promise.resolve(ask()).then(resolve, reject);
     }).finally(() => timer.stop());
   }

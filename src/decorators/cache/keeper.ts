@@ -1,4 +1,5 @@
 import { collect, deriveResponse, type Call, type HyperquextResponse } from '../../core/toolkit.js';
+import { onceReceived } from '../../platform/arrival.js';
 import { iterate } from '../../platform/iterate.js';
 import { parseCacheControl } from './cache-control.js';
 import type { Question } from './question.js';
@@ -77,8 +78,10 @@ export class Keeper {
       (chunks) => deriveResponse(response, chunks),
       replaced,
     );
-    // What has already arrived is stored whether or not it is read, as a redirect will not be.
-    return complete ? deriveResponse(saving, (await collect(saving)).view()) : saving;
+    // What has arrived is stored whether or not it is read, as a redirect will not be.
+    if (complete) return deriveResponse(saving, (await collect(saving)).view());
+    onceReceived(response, () => this.#passage.hurry?.());
+    return saving;
   }
 
   /** Gives a stored response the `head` that a 304 has brought up to date. */

@@ -1,6 +1,6 @@
 import { ignore, sleep } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
-import { Buffer } from '../../platform/index.js';
+import { Buffer, webCrypto } from '../../platform/index.js';
 import { gather, inMemory } from './gather.js';
 import type { KeyValueStore } from './options.js';
 import {
@@ -104,7 +104,7 @@ export function keyvStore(keyv: KeyValueStore, maxBodySize: number): CacheStore 
       const bytes = await gather(body, maxBodySize);
       if (!bytes) return;
       const key = await keyOf(url);
-      const [slot, id] = [`${key}:${await sha256(head.variant)}`, crypto.randomUUID()];
+      const [slot, id] = [`${key}:${await sha256(head.variant)}`, webCrypto().randomUUID()];
       const others = (old: Listed[]): Listed[] => old.filter((entry) => entry.head.variant !== head.variant);
       await inTurn(key, async () => {
         if (await wasInvalidated(key, head)) return;

@@ -1,5 +1,6 @@
 import { closedEarly, isNetworkFailure } from '../../platform/error.js';
 import { Gatherer } from '../../platform/gatherer.js';
+import { realClock } from '../../platform/index.js';
 import { DONE, iterable } from '../../platform/iterate.js';
 import { Timer } from '../../platform/timers.js';
 import type { Passage } from './traffic.js';
@@ -33,18 +34,19 @@ export function readingAhead(
 
   async function hurry(): Promise<void> {
     let inTime = true;
-    const timer = new Timer(patience, () => {
+    const giveUp = (): void => {
       inTime = false;
       passage.land('over');
-    });
+    };
+    const timer = new Timer(patience, giveUp, realClock);
     while (!ending && inTime && ahead.size < READ_AHEAD) await pull();
     timer.stop();
     const wasLeft = typeof ending === 'object' && !isNetworkFailure(ending.error);
     passage.land(wasLeft ? 'abandoned' : 'over');
   }
 
-  if (passage.followers) void hurry();
-  else passage.onFollower = () => void hurry();
+  passage.hurry = () => void hurry();
+  if (passage.followers) passage.hurry();
 
   return iterable<Uint8Array>({
     async next() {

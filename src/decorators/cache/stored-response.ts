@@ -1,4 +1,5 @@
-import { createResponse, type HyperquextResponse } from '../../core/toolkit.js';
+import { callSafely, createResponse, ignore, type HyperquextResponse } from '../../core/toolkit.js';
+import { noteArrived } from '../../platform/arrival.js';
 import { parseCacheControl } from './cache-control.js';
 import type { Setting } from './question.js';
 import type { StoredBody, StoredHead } from './store.js';
@@ -18,7 +19,9 @@ export function respondWith(
     headers: { ...head.headers, age: seconds, 'set-cookie': cookies },
     body,
   });
-  response.on('close', () => source.close?.());
+  response.on('close', () => callSafely(() => source.close?.(), ignore));
+  // A caller's store may still have to fetch its stream from somewhere.
+  if (Symbol.iterator in source.chunks || 'isOnDisk' in source) noteArrived(response);
   response.fromCache = true;
   return response;
 }

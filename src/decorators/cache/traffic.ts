@@ -12,8 +12,8 @@ export class Passage {
   outdated = false;
   /** Set when another request has stored something for the URL, which a lookup may have just missed. */
   missedSave = false;
-  /** Called when the first request starts to wait for this one. */
-  onFollower: (() => void) | undefined;
+  /** Has the body stored without waiting for its reader. */
+  hurry: (() => void) | undefined;
   followers = 0;
   readonly #url: string;
   #writing: Promise<unknown> | undefined;
@@ -39,7 +39,7 @@ export class Passage {
     for (const other of underWay.get(this.#url) ?? []) {
       const lead = other.#lead;
       if (lead?.store !== store || lead.key !== key) continue;
-      if (!other.followers++) other.onFollower?.();
+      if (!other.followers++) other.hurry?.();
       return lead.landed;
     }
     return undefined;

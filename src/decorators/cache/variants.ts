@@ -1,7 +1,7 @@
 // Which stored response belongs to which request, by Vary.
 import { getHeader, type ParsedOptions } from '../../core/toolkit.js';
 import { unsupported } from '../../platform/error.js';
-import { Buffer } from '../../platform/index.js';
+import { Buffer, webCrypto } from '../../platform/index.js';
 import type { ResponseHeaders } from '../../platform/types.js';
 import type { StoredHead } from './store.js';
 
@@ -17,8 +17,9 @@ export function lowerCaseHeaders({ headers }: ParsedOptions): Record<string, str
 }
 
 export async function sha256(text: string): Promise<string> {
-  if (!crypto.subtle) throw unsupported('hashing outside a secure context');
-  return Buffer.from(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))).toString('hex');
+  const { subtle } = webCrypto();
+  if (!subtle) throw unsupported('hashing outside a secure context');
+  return Buffer.from(await subtle.digest('SHA-256', Buffer.from(text))).toString('hex');
 }
 
 export function varyNames(headers: ResponseHeaders): string[] {

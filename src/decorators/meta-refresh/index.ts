@@ -11,7 +11,9 @@ import {
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { Gatherer } from '../../platform/gatherer.js';
+import { realClock } from '../../platform/index.js';
 import { iterate } from '../../platform/iterate.js';
+import { Timer } from '../../platform/timers.js';
 import { followMarked } from '../redirects/loop.js';
 import type { RedirectOptions } from '../redirects/next-hop.js';
 import { scanHtml } from './node.js';
@@ -101,9 +103,9 @@ async function peek(
 
 function pauses(pending: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, PAUSE, true);
+    const timer = new Timer(PAUSE, () => resolve(true), realClock);
     const arrived = (): void => {
-      clearTimeout(timer);
+      timer.stop();
       resolve(false);
     };
     pending.then(arrived, arrived);

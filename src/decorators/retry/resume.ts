@@ -6,6 +6,7 @@ import {
   type HyperquextResponse,
   type ParsedOptions,
 } from '../../core/toolkit.js';
+import { hasArrived, noteArrived, onceReceived } from '../../platform/arrival.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
 import { onceOver, type Ending } from '../../platform/iterate.js';
 import { codingOf, spanOf, strongValidator } from './ranges.js';
@@ -23,7 +24,7 @@ export function resumable(
   options: ParsedOptions,
   askForRest: AskForRest,
 ): HyperquextResponse {
-  if (options.method !== 'GET' || response.complete || response.fromCache) return response;
+  if (options.method !== 'GET' || hasArrived(response) || response.fromCache) return response;
   const span = spanOf(response);
   const validator = span && strongValidator(response);
   if (
@@ -61,12 +62,15 @@ export function resumable(
 
   async function relayAllParts(): Promise<void> {
     for (;;) {
-      const outcome = await consume(current, relay);
+      const part = current;
+      const isLast = part === response || promisedEnd >= (end ?? spanOf(part)!.total!);
+      if (isLast) onceReceived(part, () => hasArrived(part) && noteArrived(resumed));
+      const outcome = await consume(part, relay);
       // A server may answer a resume with only a part of the rest.
       const isWhole =
         outcome === 'end' && (current === response || position >= (end ?? spanOf(current)!.total!));
       if (resumed.destroyed) return;
-      if (isWhole || position === end) return resumed.finish();
+      if (isWhole || position === end) return resumed.finish(part);
       // A reader that has stalled must not cause one request after another.
       if (!hasRoom) await new Promise<void>((resolve) => (onRoom = resolve));
 

@@ -1,25 +1,21 @@
 // The Buffer that stream-browserify and the reader of a stream get. It stands on the browser's own
 // codecs and DataView, in a sixth of the size of the `buffer` package.
+import { codeUnitsOf, createDecoder, encodeUtf8, fromCodeUnits } from './text.js';
 
 interface Codec {
   encode(text: string): Uint8Array;
   decode(bytes: Uint8Array): string;
 }
 
-const standard = (label: string) => (bytes: Uint8Array) =>
-  new TextDecoder(label, { ignoreBOM: true }).decode(bytes);
-const codeUnits = (text: string): number[] => text.split('').map((unit) => unit.charCodeAt(0));
-
-const utf8: Codec = { encode: (text) => new TextEncoder().encode(text), decode: standard('utf-8') };
+const utf8: Codec = {
+  encode: encodeUtf8,
+  decode: (bytes) => createDecoder('utf-8', false, true).decode(bytes),
+};
 const utf16le: Codec = {
-  encode: (text) => new Uint8Array(Uint16Array.from(codeUnits(text)).buffer),
-  decode: standard('utf-16le'),
+  encode: (text) => new Uint8Array(Uint16Array.from(codeUnitsOf(text)).buffer),
+  decode: (bytes) => fromCodeUnits(new Uint16Array(new Uint8Array(bytes).buffer, 0, bytes.length >> 1)),
 };
-const latin1: Codec = {
-  encode: (text) => Uint8Array.from(codeUnits(text)),
-  // Widened to UTF-16, since TextDecoder's latin1 is windows-1252.
-  decode: (bytes) => utf16le.decode(new Uint8Array(new Uint16Array(bytes).buffer)),
-};
+const latin1: Codec = { encode: (text) => Uint8Array.from(codeUnitsOf(text)), decode: fromCodeUnits };
 const base64: Codec = {
   encode: (text) => latin1.encode(atob(text.replaceAll('-', '+').replaceAll('_', '/'))),
   decode: (bytes) => btoa(latin1.decode(bytes)),

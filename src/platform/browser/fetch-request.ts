@@ -22,7 +22,7 @@ export class FetchRequest extends BrowserRequest {
       this.start(readable);
     }
     // Copied, since the browser reads it later than the writer is told it was taken.
-    const bytes = typeof chunk === 'string' ? new TextEncoder().encode(chunk) : new Uint8Array(chunk);
+    const bytes = Buffer.from(chunk);
     this.#upload.write(bytes).then(() => {
       written?.();
       this.emit('drain');

@@ -1,7 +1,8 @@
-import type { Decoder, Implements } from '../interface.js';
+import type { Clock, Implements } from '../interface.js';
 import { onceEach } from '../once-each.js';
 import type { Basequest } from '../types.js';
 import { FetchRequest } from './fetch-request.js';
+import { nextTick } from './streams.js';
 import { XhrRequest } from './xhr-request.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
@@ -25,6 +26,8 @@ export function hasSentBytes(): boolean {
   return true;
 }
 
+export function releaseConnection(): void {}
+
 export function prepareHead(): void {}
 
 export function describeStream(): undefined {}
@@ -38,14 +41,18 @@ export function debugLine(line: string): void {
 }
 
 export function afterReading(task: () => void): void {
-  queueMicrotask(task);
+  nextTick(task);
+}
+
+export const realClock: Clock = { setTimeout, clearTimeout, performance };
+
+export function webCrypto(): Crypto {
+  return crypto;
 }
 
 export function expectLongUpload(): void {}
 
-export function createDecoder(label: string, fatal: boolean): Decoder {
-  return new TextDecoder(label, { fatal });
-}
+export { createDecoder } from './text.js';
 
 export function explain({ message }: Error): string {
   return message;

@@ -21,31 +21,35 @@ export function connect(
   secure: boolean,
   dialling?: Dialling,
 ): net.Socket | Promise<net.Socket> {
-  const enter = (carrier?: net.Socket): net.Socket =>
-    secure ? connectSecurely(endpoint, carrier) : (carrier ?? net.connect(endpoint as net.NetConnectOpts));
-  if (endpoint.tunnel) return endpoint.tunnel.open(endpoint, enter);
-  if (!dialling || !needsRace(endpoint)) return enter();
-  return race(endpoint, dialling).then((socket) => {
-    try {
-      return enter(socket);
-    } catch (error) {
-      socket.destroy();
-      throw error;
-    }
-  });
+  if (endpoint.tunnel)
+    return endpoint.tunnel.open(endpoint, (carrier) =>
+      secure ? connectSecurely(endpoint, carrier) : carrier,
+    );
+  const dial = (lookup = endpoint.lookup): net.Socket =>
+    secure
+      ? connectSecurely(endpoint, undefined, lookup)
+      : net.connect({ ...endpoint, lookup } as net.NetConnectOpts);
+  return dialling && needsRace(endpoint) ? race(endpoint, dial, dialling) : dial();
 }
 
-function connectSecurely(endpoint: Endpoint, carrier: net.Socket | undefined): net.Socket {
+function connectSecurely(
+  endpoint: Endpoint,
+  carrier: net.Socket | undefined,
+  lookup?: net.LookupFunction,
+): net.Socket {
   const key = `${endpoint.host} ${endpoint.port} ${connectionKey(connectionOptions(endpoint), true)}`;
   // A resumed session shows no certificate, so the caller's check would not be asked.
-  const resumes = !endpoint.checkServerIdentity;
+  const { checkServerIdentity } = endpoint;
+  const resumes = !checkServerIdentity;
   const session = endpoint.session ?? (resumes ? sessions.get(key) : undefined);
   const options = {
     ...endpoint,
     servername: endpoint.servername?.replace(/\.$/, ''),
     session,
     socket: carrier,
+    lookup,
   } as TlsOptions;
+  if (checkServerIdentity) options.checkServerIdentity = returningErrors(checkServerIdentity);
   const socket = load('node:tls')
     .connect(withSharedContext(options))
     .setNoDelay(endpoint.noDelay !== false);
@@ -55,4 +59,17 @@ function connectSecurely(endpoint: Endpoint, carrier: net.Socket | undefined): n
     sessions.set(key, granted);
   });
   return socket.once('close', (failed: boolean) => failed && sessions.delete(key));
+}
+
+type IdentityCheck = NonNullable<TlsOptions['checkServerIdentity']>;
+
+/** Node expects a refusal to be returned, and ends the process at one that is thrown. */
+function returningErrors(check: IdentityCheck): IdentityCheck {
+  return (...asked) => {
+    try {
+      return check(...asked);
+    } catch (error) {
+      return Object(error) === error ? (error as Error) : new Error(String(error));
+    }
+  };
 }

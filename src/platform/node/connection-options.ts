@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { TransportOptions } from '../types.js';
+import { load } from './load.js';
 import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
 
 /** Another way to the target than dialling it. */
@@ -13,6 +14,8 @@ export interface Tunnel {
 }
 
 export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel; noDelay?: boolean };
+
+const LONGEST_KEY = 4096;
 
 const NAMES = new Set<string>([
   ...CONTEXT_OPTIONS,
@@ -43,5 +46,7 @@ export function connectionKey(shaping: ConnectionOptions | undefined, secure: bo
   const defaults = secure ? tlsDefaults() : '';
   if (!shaping) return defaults;
   const { tunnel, ...rest } = shaping;
-  return defaults + fingerprint([tunnel?.key, Object.entries(rest)]);
+  const key = defaults + fingerprint([tunnel?.key, Object.entries(rest)]);
+  // Certificates make it long, and a copy is kept for every host.
+  return key.length > LONGEST_KEY ? load('node:crypto').createHash('sha256').update(key).digest('hex') : key;
 }

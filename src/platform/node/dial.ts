@@ -4,7 +4,9 @@ import type { LookupAddress } from 'node:dns';
 import net from 'node:net';
 import { cutShort, HyperquextError } from '../error.js';
 import type { ConnectionStep } from '../interface.js';
+import { Timer } from '../timers.js';
 import type { ConnectionOptions } from './connection-options.js';
+import { realClock } from './host.js';
 import { load } from './load.js';
 
 /** Ties a connection that has no socket yet to the request that waits for it. */
@@ -21,6 +23,8 @@ type Target = Omit<ConnectionOptions, 'host' | 'port'> & {
   autoSelectFamilyAttemptTimeout?: number;
 };
 
+type Question = Pick<Target, 'host' | 'family' | 'hints' | 'lookup'>;
+
 /** How long an attempt runs alone before the next joins it. */
 const HEAD_START = 250;
 
@@ -29,12 +33,7 @@ export function needsRace({ host, path, localPort, autoSelectFamily }: Target): 
   return !path && !localPort && !net.isIP(host) && (autoSelectFamily ?? net.getDefaultAutoSelectFamily());
 }
 
-export async function resolveAll({
-  host,
-  family,
-  hints,
-  lookup,
-}: Pick<Target, 'host' | 'family' | 'hints' | 'lookup'>): Promise<LookupAddress[]> {
+export async function resolveAll({ host, family, hints, lookup }: Question): Promise<LookupAddress[]> {
   const dns = load('node:dns');
   const options = {
     family,
@@ -54,69 +53,96 @@ export async function resolveAll({
   return valid;
 }
 
-/** Resolves to the first socket that connects. */
-export function race(target: Target, dialling: Dialling): Promise<net.Socket> {
-  return new Promise((resolve, reject) => {
-    const running = new Set<net.Socket>();
-    const errors: NodeJS.ErrnoException[] = [];
-    let waiting: string[] = [];
-    let timer: NodeJS.Timeout | undefined;
-    let over = false;
+/** A `lookup` option that answers by `find`, in whichever form it is asked. */
+export function asLookup(find: (question: Question) => Promise<LookupAddress[]>): net.LookupFunction {
+  return (host, { family, hints, all }, answer) => {
+    find({ host, family: family as number | undefined, hints }).then(
+      (found) => (all ? answer(null, found) : answer(null, found[0]!.address, found[0]!.family)),
+      (error: Error) => answer(error, ''),
+    );
+  };
+}
 
-    function finish(outcome: net.Socket | Error): void {
-      if (over) return;
-      over = true;
-      dialling.cancel = undefined;
-      clearTimeout(timer);
-      for (const socket of running) if (socket !== outcome) socket.destroy();
-      if (outcome instanceof net.Socket) resolve(outcome);
-      else reject(outcome);
+/**
+ * Gives the first socket that connects. Each is dialled by the host's name, as Node would, and `lookup`
+ * steers it to one address. So a mock that hooks sockets sees the name before anything is looked up.
+ */
+export function race(
+  target: Target,
+  dial: (lookup: net.LookupFunction) => net.Socket,
+  dialling: Dialling,
+): net.Socket | Promise<net.Socket> {
+  const running = new Set<net.Socket>();
+  const errors: NodeJS.ErrnoException[] = [];
+  let waiting: LookupAddress[] = [];
+  let timer: Timer | undefined;
+  let settle: ((outcome: net.Socket | Error) => void) | undefined;
+  let hasAsked = false;
+
+  function finish(outcome: net.Socket | Error): void {
+    dialling.cancel = undefined;
+    timer?.stop();
+    for (const socket of running) if (socket !== outcome) socket.destroy();
+    settle?.(outcome);
+    settle = undefined;
+  }
+
+  function startNextSoon(): void {
+    if (waiting.length)
+      timer = new Timer(target.autoSelectFamilyAttemptTimeout ?? HEAD_START, startNext, realClock);
+  }
+
+  function startNext(): void {
+    timer?.stop();
+    const address = waiting.shift();
+    if (!address) return running.size ? undefined : finish(combined(errors));
+    try {
+      enter(dial(asLookup(async () => [address])));
+      startNextSoon();
+    } catch (error) {
+      finish(error as Error);
     }
+  }
 
-    function startNext(): void {
-      clearTimeout(timer);
-      const host = waiting.shift();
-      if (over || !host) return running.size ? undefined : finish(combined(errors));
-      try {
-        attempt(net.connect({ ...target, host } as net.NetConnectOpts));
-      } catch (error) {
-        return finish(error as Error);
-      }
-      if (waiting.length) timer = setTimeout(startNext, target.autoSelectFamilyAttemptTimeout ?? HEAD_START);
-    }
+  function enter(socket: net.Socket): void {
+    const onError = (error: Error): void => {
+      running.delete(socket);
+      errors.push(error);
+      if (settle) startNext();
+    };
+    running.add(socket.on('error', onError));
+    socket.once('connect', () => {
+      dialling.onStep?.('connect');
+      finish(socket.off('error', onError));
+    });
+  }
 
-    function attempt(socket: net.Socket): void {
-      const onError = (error: Error): void => {
-        running.delete(socket);
-        errors.push(error);
-        if (!over) startNext();
-      };
-      running.add(socket.on('error', onError));
-      socket.once('connect', () => {
-        dialling.onStep?.('connect');
-        finish(socket.off('error', onError));
-      });
-    }
-
-    dialling.cancel = () => finish(cutShort());
-    resolveAll(target).then((addresses) => {
+  const first = dial(
+    asLookup(async () => {
+      hasAsked = true;
+      const addresses = alternating(await resolveAll(target));
+      if (!settle) return addresses;
       dialling.onStep?.('dns');
-      waiting = alternating(addresses);
-      startNext();
-    }, finish);
+      waiting = addresses.slice(1);
+      startNextSoon();
+      return addresses.slice(0, 1);
+    }),
+  );
+  // Node asks at once, so a mock has taken this socket. One that it lets through gets every address.
+  if (!hasAsked) return first;
+
+  return new Promise((resolve, reject) => {
+    settle = (outcome) => (outcome instanceof net.Socket ? resolve(outcome) : reject(outcome));
+    dialling.cancel = () => finish(cutShort());
+    enter(first);
   });
 }
 
-function alternating(addresses: LookupAddress[]): string[] {
-  const inFamily = (same: boolean): string[] => [
-    ...new Set(
-      addresses
-        .filter(({ family }) => (family === addresses[0]!.family) === same)
-        .map(({ address }) => address),
-    ),
-  ];
-  const [first, other] = [inFamily(true), inFamily(false)];
-  return first.flatMap((address) => [address, ...other.splice(0, 1)]).concat(other);
+function alternating(addresses: LookupAddress[]): LookupAddress[] {
+  const distinct = [...new Map(addresses.map((entry) => [entry.address, entry])).values()];
+  const first = distinct.filter(({ family }) => family === distinct[0]!.family);
+  const other = distinct.filter((entry) => !first.includes(entry));
+  return first.flatMap((entry) => [entry, ...other.splice(0, 1)]).concat(other);
 }
 
 /** In the shape that Node gives it. */

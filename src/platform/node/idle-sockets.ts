@@ -1,4 +1,6 @@
 import type { Socket } from 'node:net';
+import { Timer } from '../timers.js';
+import { realClock } from './host.js';
 import { IdleList, Idler, MAX_IDLE_CONNECTIONS } from './idle-list.js';
 
 const LONGEST_REST = 30_000;
@@ -24,7 +26,7 @@ export class IdleSockets {
   readonly #rests = new WeakMap<Socket, Rest>();
   readonly #idle = new IdleList<Rest>();
   #nextSweep = Infinity;
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
 
   /** Takes note of the Keep-Alive header in the text of a response head. */
   hear(socket: Socket, head: string): void {
@@ -39,7 +41,7 @@ export class IdleSockets {
     if (this.#idle.size >= MAX_IDLE_CONNECTIONS) this.#retire(this.#idle.oldest!);
     socket.unref();
     this.#idle.add(rest);
-    rest.until = performance.now() + Math.min(rest.allowed, LONGEST_REST);
+    rest.until = realClock.performance.now() + Math.min(rest.allowed, LONGEST_REST);
     if (rest.until < this.#nextSweep) this.#sweepAt(rest.until);
     return true;
   }
@@ -50,7 +52,7 @@ export class IdleSockets {
 
   /** Called before a request is made, since a busy event loop holds the timer up. */
   retireOverdue(): void {
-    if (this.#idle.size && performance.now() >= this.#nextSweep) this.#sweep();
+    if (this.#idle.size && realClock.performance.now() >= this.#nextSweep) this.#sweep();
   }
 
   #restOf(socket: Socket): Rest {
@@ -74,7 +76,7 @@ export class IdleSockets {
   }
 
   #sweep(): void {
-    const due = performance.now() + SWEEP_WIDTH;
+    const due = realClock.performance.now() + SWEEP_WIDTH;
     let next = Infinity;
     for (const rest of this.#idle.members()) {
       if (rest.until <= due) this.#retire(rest);
@@ -85,7 +87,12 @@ export class IdleSockets {
 
   #sweepAt(time: number): void {
     this.#nextSweep = time;
-    clearTimeout(this.#timer);
-    if (time < Infinity) this.#timer = setTimeout(() => this.#sweep(), time - performance.now()).unref();
+    this.#timer?.stop();
+    if (time < Infinity)
+      this.#timer = new Timer(
+        Math.max(0, time - realClock.performance.now()),
+        () => this.#sweep(),
+        realClock,
+      ).unref();
   }
 }

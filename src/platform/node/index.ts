@@ -2,8 +2,8 @@ import type { Implements } from '../interface.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
 
-export { afterReading } from './batch.js';
-export { hasSentBytes, watchConnection } from './connection.js';
+export { afterReading, realClock, webCrypto } from './host.js';
+export { hasSentBytes, releaseConnection, watchConnection } from './connection.js';
 export { describeStream, expectLongUpload, prepareHead } from './upload.js';
 export { debugLine, debugRequested, warnOnce } from './warn.js';
 export { request } from './request.js';

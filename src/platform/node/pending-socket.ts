@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 
 /** Stands in for a socket that is still being opened, for a caller that cannot wait for it. */
-export function pendingSocket(opening: Promise<Socket>, secure: boolean): Socket {
+export function pendingSocket(opening: PromiseLike<Socket>, secure: boolean): Socket {
   let socket: Socket | undefined;
   const standIn = new Duplex({
     construct(ready) {

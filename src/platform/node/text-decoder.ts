@@ -1,5 +1,6 @@
 // Node's TextDecoder follows ICU, which parts from the WHATWG Encoding Standard in places. Those
 // encodings are decoded from tables here: ICU's mappings, with the differences put right.
+import { TextDecoder } from 'node:util';
 import type { Decoder } from '../interface.js';
 import { Utf8Decoder } from './utf8-decoder.js';
 

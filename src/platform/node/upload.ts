@@ -2,12 +2,14 @@
 import { OutgoingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { StreamFacts } from '../interface.js';
+import { Timer } from '../timers.js';
 import type { ClientRequest } from '../types.js';
+import { nextTick, realClock } from './host.js';
+import { patch } from './patch.js';
 
 const NO_BYTES = Buffer.alloc(0);
 
 const longUploads = new WeakSet<ClientRequest>();
-const patient = new WeakSet<Socket>();
 
 /** Makes sure that the head goes out byte for byte, and with `now` does not wait for the body. */
 export function prepareHead(request: ClientRequest, now: boolean): void {
@@ -28,29 +30,44 @@ export function guardDisposition(message: OutgoingMessage): boolean {
 }
 
 export function expectLongUpload(request: ClientRequest): void {
-  longUploads.add(request.once('socket', outlastHangUp));
+  longUploads.add(request);
+  request.once('socket', (socket: Socket) => request.once('close', outlastHangUp(socket)));
 }
 
 export function isUploading(request: ClientRequest): boolean {
   return longUploads.has(request) && !(request as { writableFinished?: boolean }).writableFinished;
 }
 
+type Done = (error?: NodeJS.ErrnoException | null) => void;
+
 /**
  * A server that refuses an upload answers and hangs up. Node would destroy the socket at the next
- * failed write, with that answer unread; so such a write is left pending, and the reading side
- * finds the answer or the broken connection.
+ * failed write, with that answer unread; so such a write is left pending until the reading side has
+ * ended. Returns how to undo this.
  */
-export function outlastHangUp(socket: Socket): void {
-  if (patient.has(socket)) return;
-  patient.add(socket);
-  const unlessHungUp =
-    (done: (error?: Error | null) => void) =>
-    (error?: NodeJS.ErrnoException | null): void => {
-      if (error?.code !== 'EPIPE' && error?.code !== 'ECONNRESET') done(error);
-    };
+export function outlastHangUp(socket: Socket): () => void {
   const { _write: write, _writev: writev } = socket;
-  socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, unlessHungUp(done));
-  if (writev) socket._writev = (chunks, done) => writev.call(socket, chunks, unlessHungUp(done));
+  if (!write) return () => {};
+  let failWrite: (() => void) | undefined;
+  // A tick later, when the parser has seen the end too.
+  const onEnd = (): void => nextTick(() => failWrite?.());
+  const heldBack =
+    (done: Done): Done =>
+    (error) => {
+      const hasHungUp = error?.code === 'EPIPE' || error?.code === 'ECONNRESET';
+      if (hasHungUp && !socket.readableEnded) failWrite = () => done(error);
+      else done(error);
+    };
+  const unpatch = patch(socket, {
+    _write: (chunk, encoding, done) => write.call(socket, chunk, encoding, heldBack(done)),
+    _writev: writev && ((chunks, done) => writev.call(socket, chunks, heldBack(done))),
+  });
+  socket.once('end', onEnd);
+  return () => {
+    unpatch();
+    socket.removeListener('end', onEnd);
+    if (failWrite) socket.destroy();
+  };
 }
 
 /** A form of the `form-data` package. */
@@ -81,13 +98,13 @@ export function whenContinued(request: ClientRequest): Promise<boolean> | undefi
     request instanceof OutgoingMessage && /^100-continue$/i.test(String(request.getHeader('expect')));
   if (!expects) return undefined;
   return new Promise((resolve) => {
-    let timer: NodeJS.Timeout | undefined;
+    let timer: Timer | undefined;
     const settle = (wanted: boolean): void => {
-      clearTimeout(timer);
+      timer?.stop();
       resolve(wanted);
     };
     // The wait starts when the head has gone out.
-    request.write(NO_BYTES, () => (timer = setTimeout(settle, CONTINUE_WAIT, true).unref()));
+    request.write(NO_BYTES, () => (timer = new Timer(CONTINUE_WAIT, () => settle(true), realClock).unref()));
     request.once('continue', () => settle(true)).once('close', () => settle(false));
     request.prependOnceListener('response', ({ statusCode }: { statusCode: number }) =>
       settle(statusCode < 300),

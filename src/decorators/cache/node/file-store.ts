@@ -10,6 +10,7 @@ import { MAGIC_SIZE, readPrefix, withFile } from './entry-file.js';
 import { readFormat1 } from './format-1.js';
 import { MAGIC, readFormat2, writeFormat2 } from './format-2.js';
 import { DIGEST, Housekeeper, namesIn, removeEntry } from './housekeeper.js';
+import { keepForLateReaders } from './served-file.js';
 
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
 
@@ -51,8 +52,8 @@ export class FileStore implements CacheStore {
       if (size === undefined || (await this.#wasInvalidated(folder, head))) return;
       await mkdir(this.#path(folder), PRIVATE_FOLDER).catch(unlessMissing);
       const others = await namesIn(this.#path(folder), DIGEST);
-      for (const other of others.slice(MAX_VARIANTS - 1))
-        await rm(this.#path(`${folder}/${other}`), { force: true });
+      for (const other of others.slice(MAX_VARIANTS - 1)) await removeEntry(this.#path(`${folder}/${other}`));
+      await keepForLateReaders(this.#path(name));
       await rename(draft, this.#path(name)).catch(unlessMissing);
       if (await this.#wasInvalidated(folder, head)) await removeEntry(this.#path(name));
     } finally {

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { open, type FileHandle } from 'node:fs/promises';
 import type { StoredBody, StoredHead, StoredResponse } from '../store.js';
 import { BLOCK_SIZE, CHECKSUM_SIZE, damaged, MAGIC_SIZE, readAt } from './entry-file.js';
+import { bodyOnDisk } from './served-file.js';
 
 /** The head is not to be trusted until `open` has passed it. */
 export function readFormat1(path: string, name: string, prefix: Buffer): StoredResponse {
@@ -31,7 +32,9 @@ async function readCacheBody(path: string, name: string, prefix: Buffer): Promis
   const file = await open(path);
   let streaming = false;
   try {
-    if (!prefix.equals(await readAt(file, 0, prefix.length))) return undefined;
+    const isStillThis = async (opened: FileHandle): Promise<boolean> =>
+      prefix.equals(await readAt(opened, 0, prefix.length));
+    if (!(await isStillThis(file))) return undefined;
     const end = (await file.stat()).size - CHECKSUM_SIZE;
     const size = end - prefix.length;
     const checksum = createHash('sha256').update(name).update(prefix);
@@ -40,9 +43,8 @@ async function readCacheBody(path: string, name: string, prefix: Buffer): Promis
     if (size < 0 || !checksum.digest().equals(await readAt(file, end, CHECKSUM_SIZE))) throw damaged();
     if (size === (last?.length ?? 0)) return { size, chunks: last ? [last] : [] };
 
-    // The open file stays the one that was checked, even if it is replaced or evicted meanwhile.
     streaming = true;
-    return { size, chunks: blocks(file, prefix.length, end), close: () => file.close() };
+    return { size, ...bodyOnDisk(path, file, isStillThis, (opened) => blocks(opened, prefix.length, end)) };
   } finally {
     if (!streaming) await file.close();
   }

@@ -6,6 +6,7 @@ import { Gatherer } from '../../../platform/gatherer.js';
 import { unlessMissing } from '../../../platform/node/files.js';
 import type { StoredHead, StoredResponse } from '../store.js';
 import { BLOCK_SIZE, CHECKSUM_SIZE, damaged, readAt, withFile } from './entry-file.js';
+import { bodyOnDisk } from './served-file.js';
 
 export const MAGIC = 'hyperquext-cache 2\n';
 
@@ -123,18 +124,17 @@ export function readFormat2(
         while (hasMore() && checked.length < CHECKED_FIRST) checked.push(await readBlock(file, index++));
         if (!hasMore()) return { size, offset, chunks: checked };
 
-        // The open file stays this one, even if it is replaced or evicted meanwhile.
         streaming = true;
-        const chunks = async function* (): AsyncGenerator<Buffer> {
+        const chunks = async function* (opened: FileHandle): AsyncGenerator<Buffer> {
           yield* checked.splice(0);
           try {
-            while (hasMore()) yield await readBlock(file, index++);
+            while (hasMore()) yield await readBlock(opened, index++);
           } catch (error) {
             if ((error as HyperquextError).code === 'ECACHE') await onDamage();
             throw error;
           }
         };
-        return { size, offset, chunks: chunks(), close: () => file.close() };
+        return { size, offset, ...bodyOnDisk(path, file, isStillThis, chunks) };
       } finally {
         if (!streaming) await file.close();
       }

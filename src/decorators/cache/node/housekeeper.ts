@@ -6,6 +6,7 @@ import { ignore } from '../../../core/toolkit.js';
 import { isRunning, unlessMissing } from '../../../platform/node/files.js';
 import { INVALIDATION_MEMORY } from '../store.js';
 import { withFile } from './entry-file.js';
+import { keepForLateReaders } from './served-file.js';
 
 /** File systems hand out space in pages. */
 const PAGE = 4096;
@@ -27,6 +28,7 @@ export async function namesIn(folder: string, pattern: RegExp): Promise<string[]
 }
 
 export async function removeEntry(file: string): Promise<void> {
+  await keepForLateReaders(file);
   await rm(file, { force: true });
   // This fails, as it should, while the URL has other variants.
   await rmdir(path.dirname(file)).catch(ignore);

@@ -44,7 +44,7 @@ export function routeOf(options: ParsedOptions & ProxyOptions, reach: Reach): st
   const isLocal = parts.flat(2).some((value) => Object(value) === value && !Buffer.isBuffer(value));
   return (
     fingerprint(parts.sort(([one], [other]) => one.localeCompare(other))) +
-    (isLocal ? (processMark ??= crypto.randomUUID()) : '')
+    (isLocal ? (processMark ??= load('node:crypto').randomUUID()) : '')
   );
 }
 

@@ -9,6 +9,7 @@ import type { Tunnel } from '../../../platform/node/connection-options.js';
 import { watchSocket } from '../../../platform/node/connection.js';
 import { resolveAll } from '../../../platform/node/dial.js';
 import { HeadReader, startsLikeHttp, statusOf } from '../../../platform/node/wire/head-reader.js';
+import { isThenable } from '../../../platform/thenable.js';
 import { decodeUserinfo } from '../../../platform/userinfo.js';
 
 export type Target = http.ClientRequestArgs & ConnectionOptions;
@@ -56,7 +57,7 @@ async function openTunnel(
   const endpoint = { ...proxyEndpoint(access.proxy), localAddress, lookup, family };
   const secure = endpoint.protocol === 'https:';
   const opening = connect({ ...endpoint, ...(secure && { ca, rejectUnauthorized }) }, secure, tunnel);
-  const socket = (opening instanceof Promise ? await opening : opening).setNoDelay(true);
+  const socket = (isThenable(opening) ? await opening : opening).setNoDelay(true);
 
   const broken = new Promise<never>((_, reject) => {
     socket.on('error', reject).once('close', () => reject(cutShort()));

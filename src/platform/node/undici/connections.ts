@@ -4,6 +4,7 @@ import net from 'node:net';
 import type { Client } from 'undici';
 import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
+import { isThenable } from '../../thenable.js';
 import { connectionKey, type ConnectionOptions, type Tunnel } from '../connection-options.js';
 import { watchSocket } from '../connection.js';
 import type { Dialling } from '../dial.js';
@@ -155,7 +156,7 @@ export class Connection extends Idler<Connection> {
   async #connect(address: Address, secure: boolean): Promise<net.Socket> {
     this.#ready = false;
     const opening = connect(address, secure, this.#dialling);
-    const socket = (this.socket = opening instanceof Promise ? await opening : opening);
+    const socket = (this.socket = isThenable(opening) ? await opening : opening);
     outlastHangUp(socket.setNoDelay(address.noDelay !== false));
     await new Promise<void>((resolve, reject) => {
       socket.on('error', reject).on('close', () => {

@@ -21,7 +21,7 @@ function listen(): void {
 export function findSocket(path: string, take: (socket: Socket) => void): void {
   listen();
   awaited = { path, take };
-  queueMicrotask(() => (awaited = undefined));
+  void Promise.resolve().then(() => (awaited = undefined));
 }
 
 /** Call it before dispatching. It calls back if no connection is begun for the request, which then waits in a queue. */
@@ -29,5 +29,7 @@ export function whenQueued(callback: () => void): void {
   listen();
   const before = connectionsBegun;
   // undici puts off a request with a streamed body by a microtask.
-  queueMicrotask(() => queueMicrotask(() => connectionsBegun === before && callback()));
+  void Promise.resolve()
+    .then(() => {})
+    .then(() => connectionsBegun === before && callback());
 }

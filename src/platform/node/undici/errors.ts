@@ -1,4 +1,5 @@
 import { cutShort, HyperquextError } from '../../error.js';
+import { unaskedUpgrade } from '../wire/framing.js';
 
 type Failure = Error & { code?: string };
 
@@ -32,6 +33,7 @@ export function translate(error: Failure): Error {
       "the server sent a 100 Continue unasked, which a caller's undici dispatcher cannot pass over";
     return new HyperquextError('EUNSUPPORTED', reason, { cause: error });
   }
+  if (error.code === 'UND_ERR_SOCKET' && error.message === 'bad upgrade') return unaskedUpgrade();
   if (error.name === 'HTTPParserError') {
     // It holds the raw response, cookies included, and has llhttp's reason in place of its code.
     delete (error as { data?: unknown }).data;

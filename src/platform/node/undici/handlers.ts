@@ -15,7 +15,7 @@ export interface ExchangeListener {
   ): void;
   /** False asks for a pause. */
   onChunk(chunk: Buffer): boolean;
-  onEnd(): void;
+  onEnd(rawTrailers: string[]): void;
   onFailure(error: Error): void;
 }
 
@@ -40,8 +40,8 @@ class OldHandler {
     return this.listener.onChunk(chunk);
   }
 
-  onComplete(): void {
-    this.listener.onEnd();
+  onComplete(trailers: RawHeaders | null): void {
+    this.listener.onEnd(decoded(trailers ?? []));
   }
 
   onError(error: Error): void {
@@ -72,8 +72,8 @@ class Handler extends OldHandler {
     if (!this.listener.onChunk(chunk)) controller?.pause();
   }
 
-  onResponseEnd(): void {
-    this.listener.onEnd();
+  onResponseEnd(_controller: Controller, trailers: ParsedHeaders | undefined): void {
+    this.listener.onEnd(asOnTheWire(trailers ?? {}, []));
   }
 
   onResponseError(_controller: Controller, error: Error): void {

@@ -48,6 +48,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   #wakeUpload: (() => void) | undefined;
   #tunings: ((socket: Socket) => unknown)[] | undefined;
   #received = 0;
+  #spoiltInMidUpload = false;
   writableEnded = false;
 
   constructor(route: Route, options: HopOptions, onResponse?: (response: IncomingMessage) => void) {
@@ -125,7 +126,9 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
       hidesContinue: true,
       lenient: this.#lenient,
       onRepair: (rawHeaders) => (this.#repairedHeaders = rawHeaders),
-      isUploading: () => !this.writableEnded || Boolean(this.#writes?.length),
+      isUploading: () => this.#isUploading,
+      takesUpgrade: () => false,
+      onSpoilt: () => this.#onSpoilt(),
     });
   }
 
@@ -161,10 +164,12 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     return this.destroyed || !chunk.length || this.#context.runInAsyncScope(this.receive, this, chunk);
   }
 
-  onEnd(): void {
+  onEnd(rawTrailers: string[]): void {
     if (this.destroyed) return;
     if (this.#endedShort()) return this.#fail(cutShort());
-    this.#complete(true);
+    if (this.#spoiltInMidUpload && this.message!.statusCode < 300)
+      return this.#fail(unsupported('finishing an upload after a sloppy response, on undici,'));
+    this.#complete(true, rawTrailers);
   }
 
   onFailure(error: Error & { socket?: { bytesRead?: number } }): void {
@@ -181,9 +186,19 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#abort?.();
   }
 
-  #complete(keepsConnection: boolean): void {
+  #complete(keepsConnection: boolean, rawTrailers?: string[]): void {
     this.#leave(keepsConnection);
-    this.#context.runInAsyncScope(this.complete, this);
+    this.#context.runInAsyncScope(this.complete, this, rawTrailers);
+  }
+
+  get #isUploading(): boolean {
+    return !this.writableEnded || Boolean(this.#writes?.length);
+  }
+
+  /** The pool does not take back a socket that has been ended. */
+  #onSpoilt(): void {
+    this.#spoiltInMidUpload = this.#isUploading;
+    this.#socket!.end();
   }
 
   #fail(error: Error): void {

@@ -5,6 +5,13 @@ export function malformed(code: string, fault: string): HyperquextError {
   return new HyperquextError(`HPE_${code}`, `the response is malformed: ${fault}`);
 }
 
+export function unaskedUpgrade(): HyperquextError {
+  return new HyperquextError(
+    'EUNSUPPORTED',
+    'the server switched protocols with a 101, and nobody asked for an upgrade',
+  );
+}
+
 /** The values of a header in a head's text, untrimmed at the end. */
 export function valuesOf(head: string, name: RegExp): string[] {
   return Array.from(head.matchAll(name), (match) => match[1]!);

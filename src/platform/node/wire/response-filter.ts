@@ -2,8 +2,9 @@
 // word and, if asked, to repair what it would refuse.
 import type { Socket } from 'node:net';
 import { cutShort } from '../../error.js';
+import { patch } from '../patch.js';
 import { BodyReader } from './body-reader.js';
-import { hasNoBody, TRANSFER_ENCODING, transferCodingFault, valuesOf } from './framing.js';
+import { hasNoBody, unaskedUpgrade, TRANSFER_ENCODING, transferCodingFault, valuesOf } from './framing.js';
 import { HeadReader, startsLikeHttp, statusOf } from './head-reader.js';
 import { framingIfWellFormed, repairHead } from './repair-head.js';
 
@@ -19,19 +20,31 @@ export interface Expectation {
   hidesContinue?: boolean;
   /** Whether the upload may outlast the response. A reset then says nothing about the response. */
   isUploading(): boolean;
+  /** Whether anybody would take the socket over after a 101. */
+  takesUpgrade(): boolean;
+  /** The connection must not carry another exchange, since its next response might not start where we think. */
+  onSpoilt(): void;
   onHead?: ((socket: Socket, head: string) => void) | undefined;
 }
 
 const filters = new WeakMap<Socket, ResponseFilter>();
 
-/** Has the next bytes on the socket checked as a response. */
+/** Has the next bytes on the socket checked as a response. A mock's socket may be no stream, and is left alone. */
 export function expectResponse(socket: Socket, expectation: Expectation): void {
+  if (typeof socket.push !== 'function') return;
   let filter = filters.get(socket);
   if (!filter) filters.set(socket, (filter = new ResponseFilter(socket)));
   filter.expect(expectation);
 }
 
+/** Leaves the socket as it was found, for whoever has it next. */
+export function removeFilter(socket: Socket): void {
+  filters.get(socket)?.remove();
+  filters.delete(socket);
+}
+
 class ResponseFilter {
+  readonly #unpatch: () => void;
   readonly #socket: Socket;
   readonly #push: (chunk: Buffer | null) => boolean;
   readonly #reader = new HeadReader();
@@ -45,11 +58,20 @@ class ResponseFilter {
   constructor(socket: Socket) {
     this.#socket = socket;
     this.#push = socket.push.bind(socket);
-    socket.push = (chunk: Buffer | string | null) => {
-      if (chunk === null) return this.#end();
-      const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
-      return this.#head === undefined || this.#body ? this.#filter(bytes) : this.#push(bytes);
-    };
+    this.#unpatch = patch(socket, {
+      push: (chunk: Uint8Array | string | null, encoding) => {
+        if (chunk === null) return this.#end();
+        const bytes = typeof chunk === 'string' ? Buffer.from(chunk, encoding) : asBuffer(chunk);
+        return this.#head === undefined || this.#body ? this.#filter(bytes) : this.#push(bytes);
+      },
+    });
+  }
+
+  remove(): void {
+    this.#unpatch();
+    // Bytes that still reach it pass unseen.
+    this.#head = '';
+    this.#body = undefined;
   }
 
   expect(expectation: Expectation): void {
@@ -62,7 +84,7 @@ class ResponseFilter {
   #filter(chunk: Buffer): boolean {
     if (this.#body?.done) {
       // Nobody asked for these bytes. A pool that holds the socket has to see them, to give it up.
-      this.#socket.end();
+      this.#expectation!.onSpoilt();
       return this.#push(chunk);
     }
     const parts: Buffer[] = [];
@@ -74,8 +96,7 @@ class ResponseFilter {
       fault = error as Error;
     }
     const body = this.#body;
-    // Neither pool takes back a socket that has been ended.
-    if (body?.done && (body.sloppy || this.#repaired)) this.#socket.end();
+    if (body?.done && (body.sloppy || this.#repaired)) this.#expectation!.onSpoilt();
     const hasRoom = !parts.length || this.#push(parts.length > 1 ? Buffer.concat(parts) : parts[0]!);
     if (fault) this.#socket.destroy(fault);
     return hasRoom;
@@ -112,6 +133,7 @@ class ResponseFilter {
     const { method, lenient, asksForCodings } = expectation;
     const bodiless = hasNoBody(method, status);
     this.#head = head;
+    if (status === 101 && !expectation.takesUpgrade()) throw unaskedUpgrade();
     expectation.onHead?.(this.#socket, head);
     if (!lenient) {
       const fault = bodiless ? undefined : this.#faultIn(head);
@@ -158,12 +180,23 @@ class ResponseFilter {
   }
 }
 
+function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 function withoutBlankLines(bytes: Buffer): Buffer {
   const start = bytes.findIndex((byte) => byte !== 0x0d && byte !== 0x0a);
   return bytes.subarray(start < 0 ? bytes.length : start);
 }
 
 /** Node reports a reset that arrives together with data as a clean end. Such a socket has lost its peer. */
-export function wasReset(socket: Socket): boolean {
-  return Boolean(socket.localPort) && !socket.remoteAddress;
+export function wasReset(socket: Socket & { _peername?: unknown }): boolean {
+  if (!socket.localPort) return false;
+  // Node keeps the address once a tracer has looked at it, and would not ask the system again.
+  const remembered = socket._peername;
+  if (!remembered) return !socket.remoteAddress;
+  socket._peername = null;
+  const hasPeer = socket.remoteAddress;
+  socket._peername = remembered;
+  return !hasPeer;
 }
