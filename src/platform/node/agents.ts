@@ -3,14 +3,21 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import { isThenable } from '../thenable.js';
 import { connect, type Endpoint } from './connect.js';
-import { connectionKey, connectionOptions } from './connection-options.js';
+import { connectionKey, connectionOptions, type ConnectionOptions } from './connection-options.js';
 import type { Dialling } from './dial.js';
 import { IdleSockets } from './idle-sockets.js';
 import { load } from './load.js';
 import { pendingSocket } from './pending-socket.js';
 
-/** `dialling` is that of the request that Node is opening a connection for. */
-type Options = Endpoint & { poolName?: string; dialling?: Dialling };
+/** What our agents need to know of a request. It is one option, since Node copies them all three times. */
+export interface Pooling extends Dialling {
+  /** Equal for requests whose options let them share a socket. */
+  key: string;
+  /** Set once Node has asked for it. */
+  name?: string;
+}
+
+type Options = Endpoint & { pooling?: Pooling };
 type Connected = (error: Error | null, socket?: Socket) => void;
 
 export const idleSockets = new IdleSockets();
@@ -27,6 +34,11 @@ export function isSharedAgent(agent: object | undefined): boolean {
   return ownAgents.has(agent!);
 }
 
+export function poolingFor(options: ConnectionOptions, secure: boolean): Pooling {
+  idleSockets.retireOverdue();
+  return { key: connectionKey(connectionOptions(options), secure) };
+}
+
 function ignore(): void {}
 
 function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
@@ -37,17 +49,18 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
   }
 
   const agent = Object.assign(new (secure ? load('node:https') : http).Agent({ keepAlive }), {
-    /** Equal for requests that may share a socket. Node asks again with the same object each time that one is freed. */
+    /** Node asks again each time that a socket is freed. */
     getName(options: Options): string {
-      const { host, port, servername } = options;
-      return (options.poolName ??= `${host} ${port} ${servername} ${connectionKey(connectionOptions(options), secure)}`);
+      const pooling = (options.pooling ??= { key: connectionKey(connectionOptions(options), secure) });
+      return (pooling.name ??= `${options.host} ${options.port} ${options.servername} ${pooling.key}`);
     },
 
     createConnection(options: Options, connected: Connected): Socket | undefined {
-      const { poolName, dialling } = options;
+      const { pooling } = options;
+      const poolName = pooling?.name;
       if (!poolName) return connectForMock(options, secure);
       try {
-        const opening = connect(options, secure, dialling);
+        const opening = connect(options, secure, pooling);
         if (!isThenable(opening)) return opening;
         opening.then(
           // Node 20 listens for a socket's errors only a tick after it is given it.

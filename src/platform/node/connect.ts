@@ -25,11 +25,10 @@ export function connect(
     return endpoint.tunnel.open(endpoint, (carrier) =>
       secure ? connectSecurely(endpoint, carrier) : carrier,
     );
-  const dial = (lookup = endpoint.lookup): net.Socket =>
-    secure
-      ? connectSecurely(endpoint, undefined, lookup)
-      : net.connect({ ...endpoint, lookup } as net.NetConnectOpts);
-  return dialling && needsRace(endpoint) ? race(endpoint, dial, dialling) : dial();
+  const dial = (target: Endpoint): net.Socket =>
+    secure ? connectSecurely(endpoint, undefined, target.lookup) : net.connect(target as net.NetConnectOpts);
+  if (!dialling || !needsRace(endpoint)) return dial(endpoint);
+  return race(endpoint, (lookup) => dial({ ...endpoint, lookup }), dialling);
 }
 
 function connectSecurely(

@@ -2,7 +2,7 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import { unsupported } from '../error.js';
 import type { Basequest, ClientRequest, TransportOptions } from '../types.js';
-import { idleSockets, isSharedAgent, sharedAgent } from './agents.js';
+import { idleSockets, isSharedAgent, poolingFor, sharedAgent } from './agents.js';
 import type { Dialling } from './dial.js';
 import { isLenient } from './explain.js';
 import { nextTick } from './host.js';
@@ -32,11 +32,7 @@ export const request: Basequest = (options, onResponse) => {
   if (forNode.proxy && !isSubclassed(givenAgent(options)))
     warnOnce('a request with the proxy option went direct: use both proxyquest and tunnelquest');
   if (forNode.allowAddress) throw unsupported('allowAddress without its decorator');
-  const dialling: Dialling = {};
-  if (isSharedAgent(agent)) {
-    forNode.dialling = dialling;
-    idleSockets.retireOverdue();
-  }
+  const pooling = isSharedAgent(agent) ? (forNode.pooling = poolingFor(forNode, secure)) : undefined;
   if (secure && !isSharedAgent(agent) && options.hostname?.endsWith('.') && !hasHeader(options, 'host'))
     forNode.servername ??= options.hostname.slice(0, -1);
 
@@ -51,7 +47,7 @@ export const request: Basequest = (options, onResponse) => {
   sent.maxHeadersCount = 0;
   const lenient = isLenient(options);
   sent.on('socket', (socket) => watchWire(sent, socket, lenient));
-  if (dialling.cancel) followDialling(sent as ClientRequest, dialling);
+  if (pooling?.cancel) followDialling(sent as ClientRequest, pooling);
 
   return sent as ClientRequest;
 };
