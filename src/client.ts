@@ -11,37 +11,40 @@ import {
   type RequestOptions,
   type Timeouts,
 } from './core/toolkit.js';
-import { allowAddress } from './decorators/allow-address/node.js';
-import type { AllowAddressOptions } from './decorators/allow-address/options.js';
+import type { AllowAddressOptions } from './decorators/allow-address/index.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
 import { sharedBearer, type BearerOptions } from './decorators/bearer.js';
 import { sharedCache } from './decorators/cache/index.js';
 import type { CacheOptions } from './decorators/cache/options.js';
 import { sharedCookies } from './decorators/cookies/index.js';
 import { jarFinder, type CookieOptions } from './decorators/cookies/jar.js';
-import { decompress, type DecompressOptions } from './decorators/decompress/index.js';
-import { sharedDigest } from './decorators/digest/node.js';
-import type { DigestOptions } from './decorators/digest/options.js';
-import { sharedDnsCache } from './decorators/dns-cache/node.js';
-import type { DnsCacheOptions } from './decorators/dns-cache/options.js';
+import type { DecompressOptions } from './decorators/decompress/index.js';
+import type { DigestOptions } from './decorators/digest/index.js';
+import type { DnsCacheOptions } from './decorators/dns-cache.js';
 import { httpErrors, type HttpErrorsOptions } from './decorators/http-errors.js';
 import { metaRefresh, type MetaRefreshOptions } from './decorators/meta-refresh/index.js';
+import {
+  allowAddress,
+  decompress,
+  sharedDigest,
+  sharedDnsCache,
+  sharedRobots,
+  sharedRotation,
+} from './decorators/node.js';
 import { followRedirects, type FollowRedirectsOptions } from './decorators/redirects/index.js';
 import { retry, type RetryOptions } from './decorators/retry/index.js';
-import { sharedRobots } from './decorators/robots/node.js';
-import type { RobotsOptions } from './decorators/robots/options.js';
-import { sharedRotation } from './decorators/rotate-proxies/node.js';
-import type { RotateProxiesOptions } from './decorators/rotate-proxies/options.js';
+import type { RobotsOptions } from './decorators/robots/index.js';
+import type { RotateProxiesOptions } from './decorators/proxy/rotation.js';
 import { sharedThrottle, type ThrottleOptions } from './decorators/throttle.js';
 import { supportTracing } from './decorators/trace.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
-import { proxyquest, tunnelquest } from './decorquest/proxy/index.js';
-import { environmentProxy } from './decorquest/proxy/node.js';
-import type { ProxyOptions } from './decorquest/proxy/options.js';
+import { proxyquest, tunnelquest } from './decorators/proxy/basequest.js';
+import { environmentProxy } from './decorators/proxy/node.js';
+import type { ProxyOptions } from './decorators/proxy/options.js';
 import { supportOriginalPlugins } from './original/index.js';
 import { isUserAgent } from './platform/index.js';
-import { reachOf, withReach } from './platform/reach.js';
-import type { Basequest } from './platform/types.js';
+import { wireSourceOf, withWireSource } from './platform/transport/wire-source.js';
+import type { Basequest } from './platform/transport/types.js';
 import { VERSION } from './version.js';
 
 supportOriginalPlugins();
@@ -227,5 +230,5 @@ function withKeptProxies(basequest: Basequest): Basequest {
 function withProxies(basequest: Basequest): Basequest<ProxyOptions> {
   return isUserAgent
     ? basequest
-    : withReach(environmentProxy(tunnelquest(proxyquest(basequest))), reachOf(basequest));
+    : withWireSource(environmentProxy(tunnelquest(proxyquest(basequest))), wireSourceOf(basequest));
 }

@@ -49,7 +49,7 @@ export type {
   Progress,
   RequestHeaders,
   TransportOptions,
-} from './platform/types.js';
+} from './platform/transport/types.js';
 
 supportOriginalPlugins();
 // The main browser bundle has no room for it.

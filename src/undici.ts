@@ -1,9 +1,9 @@
 import { HyperquextError } from './platform/error.js';
-import { Pool } from './platform/node/undici/connections.js';
+import { Pool } from './platform/node/undici/pool.js';
 import { undiciMajor } from './platform/node/undici/library.js';
-import { UndiciRequest, type Route } from './platform/node/undici/undici-request.js';
-import { withReach, type Reach } from './platform/reach.js';
-import type { Basequest } from './platform/types.js';
+import { UndiciRequest, type Route } from './platform/node/undici/request.js';
+import { withWireSource, type WireSource } from './platform/transport/wire-source.js';
+import type { Basequest } from './platform/transport/types.js';
 
 export interface UndiciOptions {
   /** An undici Agent, Pool, MockAgent or the like. It then decides how connections are made. */
@@ -23,11 +23,11 @@ export function undiciRequest({ dispatcher, http2 = false }: UndiciOptions = {})
   if (!dispatcher) undiciMajor();
   const route = (dispatcher as Route | undefined) ?? new Pool(http2);
   const basequest: Basequest = (options, onResponse) => new UndiciRequest(route, options, onResponse);
-  return withReach(basequest, dispatcher ? reachOfDispatcher(dispatcher) : 'options');
+  return withWireSource(basequest, dispatcher ? wireSourceOfDispatcher(dispatcher) : 'options');
 }
 
 /** One of undici's own treats every request alike. With interceptors, it could add anything to one. */
-function reachOfDispatcher(dispatcher: { dispatch: unknown }): Reach | undefined {
+function wireSourceOfDispatcher(dispatcher: { dispatch: unknown }): WireSource | undefined {
   const { constructor: kind } = dispatcher;
   const isPlain =
     /^(Agent|Pool|Client)$/.test(kind.name) &&

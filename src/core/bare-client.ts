@@ -1,4 +1,4 @@
-import type { Basequest } from '../platform/types.js';
+import type { Basequest } from '../platform/transport/types.js';
 import { conclude } from './conclude.js';
 import { Hop } from './hop/hop.js';
 import { withStack } from './intercept.js';

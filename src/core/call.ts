@@ -1,6 +1,6 @@
-import { onceReceived } from '../platform/arrival.js';
+import { onceReceived } from '../platform/transport/arrival.js';
 import type { Duplex } from '../platform/index.js';
-import type { ClientRequest, Progress } from '../platform/types.js';
+import type { ClientRequest, Progress } from '../platform/transport/types.js';
 import { aborted, callSafely } from './errors.js';
 import type { ParsedOptions, Payload } from './request/options.js';
 import type { HyperquextResponse, RequestMembers } from './types.js';

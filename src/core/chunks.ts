@@ -1,5 +1,5 @@
 import { Buffer } from '../platform/index.js';
-import { DONE, iterable, iterate, type EventStream } from '../platform/iterate.js';
+import { DONE, iterable, iterate, type EventStream } from '../platform/bytes/iterate.js';
 import { invalid } from './errors.js';
 
 // Reading bytes from whatever holds them.

@@ -1,6 +1,6 @@
-import { BaseRequest } from '../platform/base-request.js';
-import { iterate } from '../platform/iterate.js';
-import type { ClientRequest } from '../platform/types.js';
+import { BaseRequest } from '../platform/transport/base-request.js';
+import { iterate } from '../platform/bytes/iterate.js';
+import type { ClientRequest } from '../platform/transport/types.js';
 import { setCall, type CallStream } from './call.js';
 import { checkAnnouncedSize, deriveResponse, withinLimit } from './response/create.js';
 import { withResponse } from './response/final-request.js';

@@ -1,7 +1,7 @@
 import { HyperquextError } from '../platform/error.js';
 import { explain } from '../platform/index.js';
-import { isThenable } from '../platform/thenable.js';
-import type { TransportOptions } from '../platform/types.js';
+import { isThenable } from '../platform/util/thenable.js';
+import type { TransportOptions } from '../platform/transport/types.js';
 import type { ParsedOptions } from './request/options.js';
 
 const NAMED = Symbol.for('hyperquext.named');

@@ -1,6 +1,6 @@
 // Where code outside core can take part in a call. `original/` fills these in, for the plugins of hyperquext 0.2.
 import { afterReading } from '../platform/index.js';
-import type { ClientRequest } from '../platform/types.js';
+import type { ClientRequest } from '../platform/transport/types.js';
 import type { Call, CallStream } from './call.js';
 import { invalid } from './errors.js';
 import type { ParsedOptions, RequestOptions } from './request/options.js';

@@ -1,8 +1,8 @@
-import { alreadySent } from '../platform/base-request.js';
+import { alreadySent } from '../platform/transport/base-request.js';
 import { closedEarly, HyperquextError } from '../platform/error.js';
 import { Buffer, Duplex, nextTick, type Readable } from '../platform/index.js';
-import { clampDelay } from '../platform/timers.js';
-import type { ClientRequest, HeaderValue } from '../platform/types.js';
+import { clampDelay } from '../platform/util/timers.js';
+import type { ClientRequest, HeaderValue } from '../platform/transport/types.js';
 import { Call, CALL, setCall, type CallStream } from './call.js';
 import { asError, ignore, nameRequest, sayNobodyListens } from './errors.js';
 import { extensionPoints } from './extension-points.js';

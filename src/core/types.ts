@@ -1,5 +1,11 @@
-import type { DuplexBytes } from '../platform/stream-types.js';
-import type { Basequest, ClientRequest, HeaderValue, IncomingMessage, Progress } from '../platform/types.js';
+import type { DuplexBytes } from '../platform/transport/stream-types.js';
+import type {
+  Basequest,
+  ClientRequest,
+  HeaderValue,
+  IncomingMessage,
+  Progress,
+} from '../platform/transport/types.js';
 import type { OrUndefined, ParsedOptions, RequestOptions } from './request/options.js';
 
 export interface Redirect {

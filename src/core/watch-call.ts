@@ -1,7 +1,7 @@
 // What spans every hop of a call: its signal, its total timeout and the source of its upload.
-import { hasArrived } from '../platform/arrival.js';
+import { hasArrived } from '../platform/transport/arrival.js';
 import { afterReading } from '../platform/index.js';
-import { Timer } from '../platform/timers.js';
+import { Timer } from '../platform/util/timers.js';
 import type { CallStream } from './call.js';
 import { aborted, invalid, timedOut } from './errors.js';
 import { onAbort } from './time/signal.js';

@@ -1,9 +1,9 @@
 import { decodeTextLeniently, intercept, withHidden, type HyperquextResponse } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { Gatherer } from '../platform/gatherer.js';
+import { ChunkBuffer } from '../platform/bytes/chunk-buffer.js';
 import { realClock } from '../platform/index.js';
-import { iterate } from '../platform/iterate.js';
-import { Timer } from '../platform/timers.js';
+import { iterate } from '../platform/bytes/iterate.js';
+import { Timer } from '../platform/util/timers.js';
 
 export interface HttpErrorsOptions {
   /** `false` hands over 4xx and 5xx responses like any other. Default: true. */
@@ -35,7 +35,7 @@ async function fail(response: HyperquextResponse, charset: string | undefined): 
 }
 
 async function excerpt(response: HyperquextResponse): Promise<{ bytes: Uint8Array; truncated: boolean }> {
-  const body = new Gatherer();
+  const body = new ChunkBuffer();
   const giveUp = (): unknown => response.destroy();
   const pause = new Timer(LONGEST_PAUSE, giveUp, realClock);
   const deadline = new Timer(LONGEST_WAIT, giveUp, realClock);

@@ -1,6 +1,6 @@
 import { checkPace, intercept, Pacer, type Decorator, type Pace } from '../core/toolkit.js';
-import { onceReceived } from '../platform/arrival.js';
-import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry/retry-after.js';
+import { onceReceived } from '../platform/transport/arrival.js';
+import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './http/retry-after.js';
 
 export interface ThrottleOptions extends RetryAfterOptions {
   /**

@@ -8,7 +8,7 @@ import {
 } from '../core/toolkit.js';
 import type { HyperquextError } from '../platform/error.js';
 import { debugLine, debugRequested, nextTick } from '../platform/index.js';
-import type { ClientRequest } from '../platform/types.js';
+import type { ClientRequest } from '../platform/transport/types.js';
 
 const SECRET_HEADER = /auth|cookie|key|password|secret|session|token|signature|credential|jwt/i;
 

@@ -8,13 +8,13 @@ import {
 } from '../decorators/cookies/jar.js';
 import { adaptJar } from '../decorators/cookies/node.js';
 import { isUserAgent } from '../platform/index.js';
-import { reachOf, withReach } from '../platform/reach.js';
-import type { Basequest, IncomingMessage } from '../platform/types.js';
+import { wireSourceOf, withWireSource } from '../platform/transport/wire-source.js';
+import type { Basequest, IncomingMessage } from '../platform/transport/types.js';
 
 /** Sends the cookies in `jar` and stores those that come back. The jar's store must be synchronous. */
 export function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra & CookieOptions> {
   const findJar = jarFinder();
-  return withReach((options, onResponse) => {
+  return withWireSource((options, onResponse) => {
     if (!options.jar) return request(options, onResponse);
     if (isUserAgent) return request(withBrowserCookies(options), onResponse);
     const jar = adaptJar(findJar(options.jar));
@@ -27,5 +27,5 @@ export function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra &
         sent.emit('error', asError(error));
       }
     });
-  }, reachOf(request));
+  }, wireSourceOf(request));
 }

@@ -1,8 +1,8 @@
 import { request } from '../platform/index.js';
-import type { Basequest } from '../platform/types.js';
+import type { Basequest } from '../platform/transport/types.js';
 import { attachAuthorizationHeader } from './attach-authorization-header.js';
 import { disableGlobalAgent } from './disable-global-agent.js';
-import { asDirectHop } from './proxy/node.js';
+import { asDirectHop } from '../decorators/proxy/node.js';
 
 const direct = /* @__PURE__ */ attachAuthorizationHeader(/* @__PURE__ */ disableGlobalAgent(request));
 

@@ -1,9 +1,9 @@
 import { request as transport } from '../platform/index.js';
-import { withReach } from '../platform/reach.js';
-import type { Basequest } from '../platform/types.js';
+import { withWireSource } from '../platform/transport/wire-source.js';
+import type { Basequest } from '../platform/transport/types.js';
 
 /** Sends one hop: by node:http or node:https in Node, by fetch or XHR in a browser. */
-export const request: Basequest = /* @__PURE__ */ withReach<Basequest>(
+export const request: Basequest = /* @__PURE__ */ withWireSource<Basequest>(
   (options, onResponse) => transport(options, onResponse),
   'options',
 );
@@ -15,6 +15,6 @@ export {
 export type { CookieOptions } from '../decorators/cookies/jar.js';
 export { cookiequest } from './cookiequest.js';
 export { disableGlobalAgent } from './disable-global-agent.js';
-export { proxyquest, tunnelquest } from './proxy/index.js';
-export type { ProxyOptions } from './proxy/options.js';
+export { proxyquest, tunnelquest } from '../decorators/proxy/basequest.js';
+export type { ProxyOptions } from '../decorators/proxy/options.js';
 export { timeoutquest, type TimeoutquestOptions } from './timeoutquest.js';

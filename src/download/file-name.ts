@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { HyperquextResponse } from '../core/toolkit.js';
 import { load } from '../platform/node/load.js';
-import { decodeUserinfo } from '../platform/userinfo.js';
+import { decodeUserinfo } from '../platform/transport/userinfo.js';
 
 /** In bytes. It leaves room for a number within the 255 that file systems allow. */
 const MAX_LENGTH = 240;

@@ -19,7 +19,7 @@ import { followRedirects } from '../decorators/redirects/index.js';
 import { checkDigest, parseIntegrity } from '../fetch/integrity.js';
 import { HyperquextError } from '../platform/error.js';
 import { unlessMissing } from '../platform/node/files.js';
-import type { Progress } from '../platform/types.js';
+import type { Progress } from '../platform/transport/types.js';
 import { fileNameOf, numbered } from './file-name.js';
 import { transfer } from './transfer.js';
 import { Unfinished } from './unfinished.js';

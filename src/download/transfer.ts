@@ -8,9 +8,9 @@ import {
   type HyperquextResponse,
   type RequestProxy,
 } from '../core/toolkit.js';
-import { spanOf, strongValidator } from '../decorators/retry/ranges.js';
+import { spanOf, strongValidator } from '../decorators/http/ranges.js';
 import { HyperquextError, tooLarge } from '../platform/error.js';
-import type { Progress } from '../platform/types.js';
+import type { Progress } from '../platform/transport/types.js';
 import type { Proof, Unfinished } from './unfinished.js';
 
 export interface Job {

@@ -6,7 +6,7 @@ import {
   type RequestFunction,
   type RequestProxy,
 } from '../core/toolkit.js';
-import { decompress } from '../decorators/decompress/index.js';
+import { decompress } from '../decorators/node.js';
 import type { HttpErrorsOptions } from '../decorators/http-errors.js';
 import { followRedirects, type FollowRedirectsOptions } from '../decorators/redirects/index.js';
 import { HyperquextError } from '../platform/error.js';

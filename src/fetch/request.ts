@@ -1,6 +1,6 @@
 // The arguments of fetch, as a URL and our options. What the platform's fetch refuses is refused.
 import { chunksOf, toBytes, type BodySource, type RequestOptions } from '../core/toolkit.js';
-import { Gatherer } from '../platform/gatherer.js';
+import { ChunkBuffer } from '../platform/bytes/chunk-buffer.js';
 import { isUserAgent } from '../platform/index.js';
 
 export type FetchInput = string | URL | Request;
@@ -104,7 +104,7 @@ async function bodyOfRequest(request: Request): Promise<BodySource> {
   } catch {
     return request.body!;
   }
-  const [chunks, start] = [chunksOf(fixed.body), new Gatherer()];
+  const [chunks, start] = [chunksOf(fixed.body), new ChunkBuffer()];
   while (start.size <= MEASURED_BODY) {
     const { done, value } = await chunks.next();
     if (done) return start.view();

@@ -1,5 +1,5 @@
 import type { HyperquextResponse, RequestProxy } from '../core/types.js';
-import type { ClientRequest } from '../platform/types.js';
+import type { ClientRequest } from '../platform/transport/types.js';
 
 /** Calls back with the proxy's final request, at once if it has one. */
 export function getFinalRequestFromHyperquext(

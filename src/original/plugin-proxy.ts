@@ -6,7 +6,7 @@ import { watchCall } from '../core/watch-call.js';
 import { ProxyStream } from '../core/stream.js';
 import type { Callback, HyperquextResponse, RequestProxy } from '../core/types.js';
 import { upload } from '../core/upload/pump.js';
-import type { ClientRequest, HeaderValue, RequestHeaders } from '../platform/types.js';
+import type { ClientRequest, HeaderValue, RequestHeaders } from '../platform/transport/types.js';
 import { noteSibling } from './siblings.js';
 
 /**

@@ -3,7 +3,7 @@ import { aborted } from '../core/errors.js';
 import type { ParsedOptions } from '../core/request/options.js';
 import { deriveResponse } from '../core/response/create.js';
 import type { HyperquextResponse, RequestFunction } from '../core/types.js';
-import { iterate } from '../platform/iterate.js';
+import { iterate } from '../platform/bytes/iterate.js';
 
 /** Calls a decorator that was written to the original protocol. */
 export function sendThroughStream(

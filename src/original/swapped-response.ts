@@ -1,8 +1,8 @@
 import { deriveResponse } from '../core/response/create.js';
 import { receivedBy, withResponse } from '../core/response/final-request.js';
 import type { HyperquextResponse } from '../core/types.js';
-import { iterate } from '../platform/iterate.js';
-import type { ClientRequest } from '../platform/types.js';
+import { iterate } from '../platform/bytes/iterate.js';
+import type { ClientRequest } from '../platform/transport/types.js';
 
 /** Takes `request.res` as it stands, and makes it safe to read if a plugin has swapped it. */
 export function withResponseAsItStands(request: ClientRequest): ClientRequest {

@@ -1,4 +1,4 @@
-import type { Basequest, ClientRequest, IncomingMessage, TransportOptions } from './types.js';
+import type { Basequest, ClientRequest, IncomingMessage, TransportOptions } from './transport/types.js';
 
 /** `queued` is a wait for an agent's limit, which is over at `started`. */
 export type ConnectionStep = 'queued' | 'started' | 'dns' | 'connect' | 'tls' | 'ready';

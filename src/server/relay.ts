@@ -15,7 +15,7 @@ import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { HyperquextError } from '../platform/error.js';
 import { afterReading } from '../platform/index.js';
 import { requestHeaders, responseHeaders, type HeaderLists } from './forwarded-headers.js';
-import { hasBody, hasLeft, onceDone, relocate, sendEarlyHints, sendHead } from './front.js';
+import { hasBody, hasLeft, onceDone, relocate, sendEarlyHints, sendHead } from './client-side.js';
 
 export interface ReverseProxyOptions {
   /** As the client's option, so a number is the idle timeout. Default: 30 s to connect, 120 s to the head. */

@@ -4,7 +4,7 @@ import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
 import { asError, ignore, invalid } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { hasBody, hasLeft, onceDone, refuse } from './front.js';
+import { hasBody, hasLeft, onceDone, refuse } from './client-side.js';
 import { relay, type Passage, type ReverseProxyOptions } from './relay.js';
 import { isBodyOnSocket, joinOnUpgrade, parseAgain, responseOn } from './upgrade.js';
 

@@ -15,10 +15,10 @@ import {
   type RequestProxy,
 } from '../core/toolkit.js';
 import { defaultBasequest } from '../decorquest/default-basequest.js';
-import { originOf } from '../platform/base-request.js';
+import { originOf } from '../platform/transport/base-request.js';
 import { nextTick } from '../platform/index.js';
-import type { ResponseHeaders } from '../platform/types.js';
-import { lease, type ServerOrHandler } from './lease.js';
+import type { ResponseHeaders } from '../platform/transport/types.js';
+import { lease, type ServerOrHandler } from './test-listener.js';
 
 export interface ServertestOptions extends RequestOptions {
   /** What `body` becomes. Default: a Buffer. */

@@ -12,7 +12,7 @@ import {
   toBytes,
   type TextRules,
 } from '../core/toolkit.js';
-import { Gatherer } from '../platform/gatherer.js';
+import { ChunkBuffer } from '../platform/bytes/chunk-buffer.js';
 import { createDecoder } from '../platform/index.js';
 import type { Decoder } from '../platform/interface.js';
 
@@ -25,7 +25,7 @@ export class StreamDecoder {
   readonly #contentType: string;
   readonly #rules: TextRules;
   /** Until there is a decoder, all that is undecided. Then, what it has had of the current line. */
-  #held = new Gatherer();
+  #held = new ChunkBuffer();
   #offset = 0;
   #decoder: Decoder | undefined;
   #encoding: string | undefined;
@@ -53,7 +53,7 @@ export class StreamDecoder {
       this.#replaces = this.#rules.replaceInvalid ?? html;
       if (html && this.#replaces && !encoding) this.#evidenceWanted = 1;
     }
-    this.#held = new Gatherer();
+    this.#held = new ChunkBuffer();
     let ascii = '';
     if (this.#evidenceWanted) {
       const first = bytes.findIndex((byte) => byte > 0x7f);
@@ -84,7 +84,7 @@ export class StreamDecoder {
   #remember(bytes: Uint8Array): void {
     let lineStart = bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR) + 1;
     if (lineStart && this.#encoding?.startsWith('utf-16')) lineStart -= (this.#offset + lineStart) % 2;
-    if (lineStart) this.#held = new Gatherer();
+    if (lineStart) this.#held = new ChunkBuffer();
     this.#held.add(bytes.subarray(lineStart));
     this.#offset += bytes.length;
   }

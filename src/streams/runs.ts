@@ -1,5 +1,5 @@
 import { aborted, ignore, onAbort } from '../core/toolkit.js';
-import { DONE } from '../platform/iterate.js';
+import { DONE } from '../platform/bytes/iterate.js';
 
 export interface RunSource<Item> {
   /** Adds the next items, and resolves to whether more may follow. */

@@ -1,7 +1,7 @@
 import { getHeader, ignore, sleep, type RequestProxy } from '../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
-import { isThenable } from '../platform/thenable.js';
+import { isThenable } from '../platform/util/thenable.js';
 import { EventParser, type EventStreamState, type ServerSentEvent } from './event-parser.js';
 import { Runs } from './runs.js';
 import { headOf, MAX_LINE_BYTES, reading, type ByteSource } from './source.js';

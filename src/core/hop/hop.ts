@@ -1,4 +1,4 @@
-import { hasArrived, onceReceived } from '../../platform/arrival.js';
+import { hasArrived, onceReceived } from '../../platform/transport/arrival.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
 import {
   afterReading,
@@ -7,8 +7,8 @@ import {
   releaseConnection,
   watchConnection,
 } from '../../platform/index.js';
-import { iterate } from '../../platform/iterate.js';
-import type { Basequest, ClientRequest, IncomingMessage, Progress } from '../../platform/types.js';
+import { iterate } from '../../platform/bytes/iterate.js';
+import type { Basequest, ClientRequest, IncomingMessage, Progress } from '../../platform/transport/types.js';
 import type { Call } from '../call.js';
 import { aborted, asError, nameRequest, notReplayable } from '../errors.js';
 import { isIdempotent } from '../request/headers.js';

@@ -1,8 +1,8 @@
 import type { HyperquextError } from '../../platform/error.js';
 import { realClock } from '../../platform/index.js';
 import type { ConnectionStep } from '../../platform/interface.js';
-import { ambientClock, Timer } from '../../platform/timers.js';
-import type { IncomingMessage } from '../../platform/types.js';
+import { ambientClock, Timer } from '../../platform/util/timers.js';
+import type { IncomingMessage } from '../../platform/transport/types.js';
 import { timedOut } from '../errors.js';
 import type { Timeouts } from '../request/options.js';
 

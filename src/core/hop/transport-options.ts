@@ -1,4 +1,4 @@
-import type { TransportOptions } from '../../platform/types.js';
+import type { TransportOptions } from '../../platform/transport/types.js';
 import { getHeader, putHeader } from '../request/headers.js';
 import type { ParsedOptions, Payload } from '../request/options.js';
 import { contentTypeFor } from '../upload/multipart.js';

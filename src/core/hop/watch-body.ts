@@ -1,5 +1,5 @@
-import { noteArrived, onceReceived } from '../../platform/arrival.js';
-import type { IncomingMessage } from '../../platform/types.js';
+import { noteArrived, onceReceived } from '../../platform/transport/arrival.js';
+import type { IncomingMessage } from '../../platform/transport/types.js';
 
 /**
  * Notes when the body has arrived, and reports each chunk that comes or is asked for. No event tells of

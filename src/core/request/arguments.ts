@@ -1,4 +1,4 @@
-import { originOf } from '../../platform/base-request.js';
+import { originOf } from '../../platform/transport/base-request.js';
 import { isUserAgent } from '../../platform/index.js';
 import { holdsBytes } from '../chunks.js';
 import { asError, invalid } from '../errors.js';

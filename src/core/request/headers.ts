@@ -1,4 +1,4 @@
-import type { HeaderValue, RequestHeaders, ResponseHeaders } from '../../platform/types.js';
+import type { HeaderValue, RequestHeaders, ResponseHeaders } from '../../platform/transport/types.js';
 import type { RequestOptions } from './options.js';
 
 export type HeaderChanges = Record<string, HeaderValue | undefined>;

@@ -1,6 +1,6 @@
 import { HyperquextError } from '../../platform/error.js';
 import { documentUrl } from '../../platform/index.js';
-import { credentialsOf } from '../../platform/userinfo.js';
+import { credentialsOf } from '../../platform/transport/userinfo.js';
 import type { Location, ParsedOptions } from './options.js';
 
 // An origin, then a path and a query in which the URL parser would change nothing.

@@ -1,4 +1,9 @@
-import type { Basequest, HeaderValue, RequestHeaders, TransportOptions } from '../../platform/types.js';
+import type {
+  Basequest,
+  HeaderValue,
+  RequestHeaders,
+  TransportOptions,
+} from '../../platform/transport/types.js';
 
 /** Milliseconds. A limit that is left out, or 0, does not apply. */
 export interface Timeouts {

@@ -1,5 +1,5 @@
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge } from '../../platform/error.js';
-import { Gatherer } from '../../platform/gatherer.js';
+import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import type { Readable } from '../../platform/index.js';
 import type { CallStream } from '../call.js';
 import { toBytes } from '../chunks.js';
@@ -35,9 +35,9 @@ export function whenResponse(stream: CallStream): Promise<HyperquextResponse> {
 }
 
 /** Reads a stream to its end, and fails it if it passes the limit. */
-export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<Gatherer> {
+export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<ChunkBuffer> {
   return unlessFailed(stream, (resolve) => {
-    let body: Gatherer | undefined = new Gatherer();
+    let body: ChunkBuffer | undefined = new ChunkBuffer();
     stream.on('data', (chunk: Uint8Array | string) => {
       if (body!.size + chunk.length > limit) stream.destroy(tooLarge('the body', 'maxBytes', limit));
       else body!.add(toBytes(chunk));
@@ -61,7 +61,7 @@ export function checkUnread(stream: CallStream): void {
     throw nameRequest(invalid('the body has already been read'), stream.reqopts);
 }
 
-function collectBody(stream: CallStream): Promise<Gatherer> {
+function collectBody(stream: CallStream): Promise<ChunkBuffer> {
   const { res, reqopts, call } = stream;
   checkUnread(stream);
   endUntouchedUpload(stream);

@@ -1,7 +1,7 @@
-import { hasArrived, noteArrived, onceReceived } from '../../platform/arrival.js';
+import { hasArrived, noteArrived, onceReceived } from '../../platform/transport/arrival.js';
 import { tooLarge } from '../../platform/error.js';
-import { Message, type MessageSource } from '../../platform/message.js';
-import type { HeaderValue } from '../../platform/types.js';
+import { Message, type MessageSource } from '../../platform/transport/message.js';
+import type { HeaderValue } from '../../platform/transport/types.js';
 import { chunksOf, toBytes } from '../chunks.js';
 import { asError, ignore } from '../errors.js';
 import { contentLength } from '../request/headers.js';

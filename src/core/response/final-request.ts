@@ -1,4 +1,4 @@
-import type { ClientRequest, IncomingMessage } from '../../platform/types.js';
+import type { ClientRequest, IncomingMessage } from '../../platform/transport/types.js';
 
 const RECEIVED = Symbol.for('hyperquext.received');
 

@@ -1,5 +1,5 @@
 import { closedEarly } from '../../platform/error.js';
-import { Message } from '../../platform/message.js';
+import { Message } from '../../platform/transport/message.js';
 import type { CallStream } from '../call.js';
 import { contentLength } from '../request/headers.js';
 import type { HyperquextResponse } from '../types.js';

@@ -1,4 +1,4 @@
-import { Timer } from '../../platform/timers.js';
+import { Timer } from '../../platform/util/timers.js';
 import { aborted, invalid } from '../errors.js';
 import { onAbort } from './signal.js';
 

@@ -1,6 +1,6 @@
 import { realClock } from '../../platform/index.js';
 import type { Clock } from '../../platform/interface.js';
-import { ambientClock, Timer } from '../../platform/timers.js';
+import { ambientClock, Timer } from '../../platform/util/timers.js';
 import { aborted } from '../errors.js';
 import { onAbort } from './signal.js';
 

@@ -1,6 +1,6 @@
 import { Buffer, describeStream } from '../../platform/index.js';
-import { iterate, type EventStream } from '../../platform/iterate.js';
-import { isThenable } from '../../platform/thenable.js';
+import { iterate, type EventStream } from '../../platform/bytes/iterate.js';
+import { isThenable } from '../../platform/util/thenable.js';
 import { chunksOf, holdsBytes, isEventStream, kindOf, toBytes } from '../chunks.js';
 import { ignore, invalid } from '../errors.js';
 import type { BodySource, Fields, ParsedOptions, Payload } from '../request/options.js';

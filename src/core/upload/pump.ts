@@ -1,5 +1,5 @@
 import { expectLongUpload, prepareHead, whenContinued } from '../../platform/index.js';
-import type { ClientRequest } from '../../platform/types.js';
+import type { ClientRequest } from '../../platform/transport/types.js';
 import { invalid } from '../errors.js';
 import type { Payload } from '../request/options.js';
 import { SLICE_SIZE } from './recording.js';

@@ -1,4 +1,4 @@
-import { Gatherer } from '../../platform/gatherer.js';
+import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { Buffer } from '../../platform/index.js';
 import { toBytes } from '../chunks.js';
 import { invalid, notReplayable } from '../errors.js';
@@ -12,7 +12,7 @@ export class Recording implements Payload {
   readonly close: () => unknown;
   readonly #source: AsyncIterator<Uint8Array>;
   #room: number;
-  #kept: Gatherer | undefined = new Gatherer();
+  #kept: ChunkBuffer | undefined = new ChunkBuffer();
   #latest: Uint8Array | undefined;
   #size = 0;
   #pulling: Promise<boolean> | undefined;

@@ -1,9 +1,9 @@
 // Who is asking. A response is shared only between requests for which all of this is the same.
 import { getHeader, type HyperquextResponse, type ParsedOptions } from '../../core/toolkit.js';
-import { basicCredentials } from '../../platform/base-request.js';
+import { basicCredentials } from '../../platform/transport/base-request.js';
 import { isUserAgent } from '../../platform/index.js';
-import { reachOf } from '../../platform/reach.js';
-import type { ClientRequest } from '../../platform/types.js';
+import { wireSourceOf } from '../../platform/transport/wire-source.js';
+import type { ClientRequest } from '../../platform/transport/types.js';
 import { routeOf } from './node.js';
 import type { StoredHead } from './store.js';
 import { isCredential, lowerCaseHeaders, sha256 } from './variants.js';
@@ -90,7 +90,7 @@ export class Asker {
 }
 
 function routeFor(options: ParsedOptions): string | undefined {
-  const reach = options.basequest ? reachOf(options.basequest) : 'options';
+  const reach = options.basequest ? wireSourceOf(options.basequest) : 'options';
   // A jar that is still among the options adds its cookies further in.
   const unseenCookies = !isUserAgent && (options as { jar?: unknown }).jar;
   return reach && !unseenCookies ? routeOf(options, reach) : undefined;

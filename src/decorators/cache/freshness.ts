@@ -1,5 +1,5 @@
 // RFC 9111, sections 3 and 4.2; and RFC 5861 on serving stale responses.
-import { parseHttpDate } from '../http-date.js';
+import { parseHttpDate } from '../http/date.js';
 import { duration, parseCacheControl, type Directives } from './cache-control.js';
 import type { StoredHead } from './store.js';
 import { varyNames } from './variants.js';

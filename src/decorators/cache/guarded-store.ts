@@ -1,8 +1,8 @@
 import { asError, ignore } from '../../core/toolkit.js';
 import { closedEarly, HyperquextError } from '../../platform/error.js';
 import { realClock } from '../../platform/index.js';
-import { DONE, iterable } from '../../platform/iterate.js';
-import { Timer } from '../../platform/timers.js';
+import { DONE, iterable } from '../../platform/bytes/iterate.js';
+import { Timer } from '../../platform/util/timers.js';
 import type { CacheStore, StoredBody, StoredHead, StoredResponse } from './store.js';
 import type { Passage } from './traffic.js';
 

@@ -1,5 +1,5 @@
 import { createResponse } from '../../core/toolkit.js';
-import { iterate, type EventStream } from '../../platform/iterate.js';
+import { iterate, type EventStream } from '../../platform/bytes/iterate.js';
 import { gather, inMemory } from './gather.js';
 import type { HttpBasicCache } from './options.js';
 import type { CacheStore, StoredHead } from './store.js';

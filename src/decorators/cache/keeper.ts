@@ -1,6 +1,6 @@
 import { collect, deriveResponse, type Call, type HyperquextResponse } from '../../core/toolkit.js';
-import { onceReceived } from '../../platform/arrival.js';
-import { iterate } from '../../platform/iterate.js';
+import { onceReceived } from '../../platform/transport/arrival.js';
+import { iterate } from '../../platform/bytes/iterate.js';
 import { parseCacheControl } from './cache-control.js';
 import type { Question } from './question.js';
 import { readingAhead } from './read-ahead.js';

@@ -1,8 +1,8 @@
 import { closedEarly, isNetworkFailure } from '../../platform/error.js';
-import { Gatherer } from '../../platform/gatherer.js';
+import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { realClock } from '../../platform/index.js';
-import { DONE, iterable } from '../../platform/iterate.js';
-import { Timer } from '../../platform/timers.js';
+import { DONE, iterable } from '../../platform/bytes/iterate.js';
+import { Timer } from '../../platform/util/timers.js';
 import type { Passage } from './traffic.js';
 
 /** How far a body that others wait for may run ahead of its own reader. */
@@ -17,7 +17,7 @@ export function readingAhead(
   passage: Passage,
   patience: number,
 ): AsyncIterableIterator<Uint8Array> {
-  let ahead = new Gatherer();
+  let ahead = new ChunkBuffer();
   let ending: { error: unknown } | 'end' | undefined;
   let pulling: Promise<void> | undefined;
 
@@ -53,7 +53,7 @@ export function readingAhead(
       while (!ahead.size && !ending) await pull();
       if (ahead.size) {
         const value = ahead.view();
-        ahead = new Gatherer();
+        ahead = new ChunkBuffer();
         return { value };
       }
       if (ending !== 'end') throw ending!.error;

@@ -1,4 +1,4 @@
-import type { ResponseHeaders } from '../../platform/types.js';
+import type { ResponseHeaders } from '../../platform/transport/types.js';
 
 /** All that is stored of a response but its body. It is plain JSON, and holds no credential. */
 export interface StoredHead {

@@ -1,5 +1,5 @@
 import { connectionHeaders, contentTypeOf, type HyperquextResponse } from '../../core/toolkit.js';
-import type { ResponseHeaders } from '../../platform/types.js';
+import type { ResponseHeaders } from '../../platform/transport/types.js';
 
 /** The headers to store. A cookie is a credential, and is left out. */
 export function storableHeaders({

@@ -1,5 +1,5 @@
 import { callSafely, createResponse, ignore, type HyperquextResponse } from '../../core/toolkit.js';
-import { noteArrived } from '../../platform/arrival.js';
+import { noteArrived } from '../../platform/transport/arrival.js';
 import { parseCacheControl } from './cache-control.js';
 import type { Setting } from './question.js';
 import type { StoredBody, StoredHead } from './store.js';

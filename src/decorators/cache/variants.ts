@@ -2,7 +2,7 @@
 import { getHeader, type ParsedOptions } from '../../core/toolkit.js';
 import { unsupported } from '../../platform/error.js';
 import { Buffer, webCrypto } from '../../platform/index.js';
-import type { ResponseHeaders } from '../../platform/types.js';
+import type { ResponseHeaders } from '../../platform/transport/types.js';
 import type { StoredHead } from './store.js';
 
 /** Headers that say who is asking. They are never stored, and always have to match. */

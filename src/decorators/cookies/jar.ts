@@ -1,6 +1,6 @@
 import { getHeader, withHeaders } from '../../core/toolkit.js';
-import { originOf } from '../../platform/base-request.js';
-import type { TransportOptions } from '../../platform/types.js';
+import { originOf } from '../../platform/transport/base-request.js';
+import type { TransportOptions } from '../../platform/transport/types.js';
 import { createCookieJar } from './node.js';
 
 export interface CookieOptions {

@@ -7,10 +7,9 @@ import {
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
-import { isUserAgent } from '../../platform/index.js';
-import { iterate } from '../../platform/iterate.js';
-import type { ContentDecoder } from './coding.js';
-import { contentDecoders, decodeAtOnce } from './node.js';
+import { iterate } from '../../platform/bytes/iterate.js';
+import { decodeAtOnce } from './small-body.js';
+import { contentDecoders, type ContentDecoder } from './decoders.js';
 
 export interface DecompressOptions {
   /** `false` neither asks for compression nor undoes it. Default: true. */
@@ -23,7 +22,7 @@ let accepted: { 'Accept-Encoding': string } | undefined;
 
 /** Asks for a compressed response, and decodes it as it is read. A browser does both itself. */
 export const decompress = /* @__PURE__ */ intercept<DecompressOptions>((options, next) => {
-  if (isUserAgent || options.decompress === false) return next(options);
+  if (options.decompress === false) return next(options);
   accepted ??= { 'Accept-Encoding': [...contentDecoders().keys()].join(', ') };
   // A slice of compressed bytes could not be decoded.
   const asks = !getHeader(options.headers, 'accept-encoding') && !getHeader(options.headers, 'range');

@@ -10,10 +10,10 @@ import {
   type HyperquextResponse,
   type ParsedOptions,
 } from '../../core/toolkit.js';
-import { Gatherer } from '../../platform/gatherer.js';
+import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { realClock } from '../../platform/index.js';
-import { iterate } from '../../platform/iterate.js';
-import { Timer } from '../../platform/timers.js';
+import { iterate } from '../../platform/bytes/iterate.js';
+import { Timer } from '../../platform/util/timers.js';
 import { followMarked } from '../redirects/loop.js';
 import type { RedirectOptions } from '../redirects/next-hop.js';
 import { scanHtml } from './node.js';
@@ -77,7 +77,7 @@ async function peek(
   charset: string | undefined,
 ): Promise<[HyperquextResponse, HtmlScan]> {
   const chunks = iterate(response);
-  const seen = new Gatherer();
+  const seen = new ChunkBuffer();
   const scan = (): Promise<HtmlScan> =>
     scanHtml(decodeTextLeniently(seen.view().subarray(0, WINDOW), response, charset));
 

@@ -9,9 +9,9 @@ import {
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
-import { wasNeverSent } from './never-sent.js';
+import { wasNeverSent } from '../http/never-sent.js';
 import { resumable } from './resume.js';
-import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from './retry-after.js';
+import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from '../http/retry-after.js';
 
 type Failure = Error & { code?: string; phase?: string };
 

@@ -6,10 +6,10 @@ import {
   type HyperquextResponse,
   type ParsedOptions,
 } from '../../core/toolkit.js';
-import { hasArrived, noteArrived, onceReceived } from '../../platform/arrival.js';
+import { hasArrived, noteArrived, onceReceived } from '../../platform/transport/arrival.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
-import { onceOver, type Ending } from '../../platform/iterate.js';
-import { codingOf, spanOf, strongValidator } from './ranges.js';
+import { onceOver, type Ending } from '../../platform/bytes/iterate.js';
+import { codingOf, spanOf, strongValidator } from '../http/ranges.js';
 
 /** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
 export type AskForRest = (

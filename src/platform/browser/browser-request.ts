@@ -1,8 +1,8 @@
-import { BaseRequest, originOf, type Written } from '../base-request.js';
+import { BaseRequest, originOf, type Written } from '../transport/base-request.js';
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
-import { Message } from '../message.js';
+import { Message } from '../transport/message.js';
 import { nextTick } from '../streams.js';
-import type { IncomingMessage, TransportOptions } from '../types.js';
+import type { IncomingMessage, TransportOptions } from '../transport/types.js';
 
 // Sending the request without one of these could send it to the wrong place or as the wrong party.
 const UNSAFE_TO_IGNORE =

@@ -1,6 +1,6 @@
-import type { Written } from '../base-request.js';
+import type { Written } from '../transport/base-request.js';
 import { unsupported } from '../error.js';
-import type { IncomingMessage, TransportOptions } from '../types.js';
+import type { IncomingMessage, TransportOptions } from '../transport/types.js';
 import { BrowserRequest } from './browser-request.js';
 import { Buffer } from './buffer.js';
 

@@ -1,6 +1,6 @@
 import type { Clock, Implements } from '../interface.js';
-import { onceEach } from '../once-each.js';
-import type { Basequest } from '../types.js';
+import { onceEach } from '../util/once-each.js';
+import type { Basequest } from '../transport/types.js';
 import { FetchRequest } from './fetch-request.js';
 import { nextTick } from './streams.js';
 import { XhrRequest } from './xhr-request.js';

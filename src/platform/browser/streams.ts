@@ -1,7 +1,7 @@
 // stream-browserify has the streams of Node 10. The bundle's private copy is brought up to what
 // the portable code, and its users, expect of Node 20.
 import stream from 'stream-browserify';
-import { iterate } from '../iterate.js';
+import { iterate } from '../bytes/iterate.js';
 import process from './process.js';
 
 export { Buffer } from './buffer.js';

@@ -1,4 +1,4 @@
-import type { TransportOptions } from '../types.js';
+import type { TransportOptions } from '../transport/types.js';
 
 const NO_INTERMEDIATE =
   "the server's certificate comes without the intermediate one that signed it, or that one is not trusted; " +

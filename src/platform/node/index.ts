@@ -3,11 +3,11 @@ import type { Implements } from '../interface.js';
 export type Checked = Implements<typeof import('./index.js')>;
 
 export { afterReading, realClock, webCrypto } from './host.js';
-export { hasSentBytes, releaseConnection, watchConnection } from './connection.js';
-export { describeStream, expectLongUpload, prepareHead } from './upload.js';
+export { hasSentBytes, releaseConnection, watchConnection } from './http1/connection.js';
+export { describeStream, expectLongUpload, prepareHead } from './http1/upload.js';
 export { debugLine, debugRequested, warnOnce } from './warn.js';
-export { request } from './request.js';
-export { createDecoder } from './text-decoder.js';
+export { request } from './http1/request.js';
+export { createDecoder } from './text/decoders.js';
 
 export const isUserAgent: boolean = false;
 
@@ -15,5 +15,5 @@ export function documentUrl(): string | undefined {
   return undefined;
 }
 export { explain } from './explain.js';
-export { guessEncoding } from './guess-encoding.js';
-export { whenContinued } from './upload.js';
+export { guessEncoding } from './text/guess-encoding.js';
+export { whenContinued } from './http1/upload.js';

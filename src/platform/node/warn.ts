@@ -1,4 +1,4 @@
-import { onceEach } from '../once-each.js';
+import { onceEach } from '../util/once-each.js';
 
 export const warnOnce = onceEach((message) => process.emitWarning(message, 'HyperquextWarning'));
 

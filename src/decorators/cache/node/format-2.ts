@@ -2,7 +2,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { open, type FileHandle } from 'node:fs/promises';
 import { HyperquextError } from '../../../platform/error.js';
-import { Gatherer } from '../../../platform/gatherer.js';
+import { ChunkBuffer } from '../../../platform/bytes/chunk-buffer.js';
 import { unlessMissing } from '../../../platform/node/files.js';
 import type { StoredHead, StoredResponse } from '../store.js';
 import { BLOCK_SIZE, CHECKSUM_SIZE, damaged, readAt, withFile } from './entry-file.js';
@@ -64,12 +64,12 @@ export function writeFormat2(
   return withFile(path, 'wx', async (file) => {
     const label = { id: randomUUID(), size: 0, head };
     const start = JSON_START + Buffer.byteLength(JSON.stringify(label)) + SPARE_ROOM;
-    let [at, index, pending] = [start, 0, new Gatherer()];
+    let [at, index, pending] = [start, 0, new ChunkBuffer()];
     async function flush(): Promise<void> {
       const block = pending.parts();
       await writeAt(file, at, ...block, blockChecksum(label.id, index++, block));
       at += pending.size + CHECKSUM_SIZE;
-      pending = new Gatherer();
+      pending = new ChunkBuffer();
     }
     for await (let chunk of body) {
       label.size += chunk.length;

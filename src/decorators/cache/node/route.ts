@@ -2,14 +2,14 @@
 
 import http from 'node:http';
 import type { ParsedOptions } from '../../../core/toolkit.js';
-import { proxyFromEnvironment } from '../../../decorquest/proxy/node/environment.js';
-import type { ProxyOptions } from '../../../decorquest/proxy/options.js';
-import { connectionOptions } from '../../../platform/node/connection-options.js';
+import { proxyFromEnvironment } from '../../proxy/environment.js';
+import type { ProxyOptions } from '../../proxy/options.js';
+import { connectionOptions } from '../../../platform/node/connect/options.js';
 import { load } from '../../../platform/node/load.js';
-import { givenAgent } from '../../../platform/node/request.js';
-import { fingerprint } from '../../../platform/node/tls-context.js';
-import type { Reach } from '../../../platform/reach.js';
-import type { TransportOptions } from '../../../platform/types.js';
+import { givenAgent } from '../../../platform/node/http1/request.js';
+import { fingerprint } from '../../../platform/node/connect/tls-context.js';
+import type { WireSource } from '../../../platform/transport/wire-source.js';
+import type { TransportOptions } from '../../../platform/transport/types.js';
 
 /** A function or an object can be recognised only within this process. */
 let processMark: string | undefined;
@@ -18,7 +18,7 @@ let processMark: string | undefined;
 const TUNING = /^(noDelay|highWaterMark|keepAliveInitialDelay|autoSelectFamily\w*|enableTrace)$/;
 
 /** Empty for the usual route, and undefined for one that cannot be seen into. */
-export function routeOf(options: ParsedOptions & ProxyOptions, reach: Reach): string | undefined {
+export function routeOf(options: ParsedOptions & ProxyOptions, reach: WireSource): string | undefined {
   const { standsFor } = (options.lookup ?? {}) as { standsFor?: unknown };
   const hop = (
     standsFor === undefined ? options : { ...options, lookup: standsFor ?? undefined }

@@ -4,7 +4,7 @@ import { open, type FileHandle } from 'node:fs/promises';
 import { ignore } from '../../../core/toolkit.js';
 import { HyperquextError } from '../../../platform/error.js';
 import { realClock } from '../../../platform/node/host.js';
-import { Timer } from '../../../platform/timers.js';
+import { Timer } from '../../../platform/util/timers.js';
 import type { StoredBody } from '../store.js';
 
 /** How long the file stays open for a reader that has not begun. */

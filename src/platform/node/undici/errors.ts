@@ -1,5 +1,5 @@
 import { cutShort, HyperquextError } from '../../error.js';
-import { unaskedUpgrade } from '../wire/framing.js';
+import { unaskedUpgrade } from '../http1/wire/framing.js';
 
 type Failure = Error & { code?: string };
 

@@ -1,0 +1,183 @@
+// The gzip and zlib wrappers are read here and only the deflate data goes to zlib, because zlib
+// cannot tell a missing trailer, which browsers accept, from data that stops short.
+import type { Transform } from 'node:stream';
+import type { Zlib } from 'node:zlib';
+import { HyperquextError } from '../../platform/error.js';
+import { iterate } from '../../platform/bytes/iterate.js';
+import { load } from '../../platform/node/load.js';
+import { ByteReader } from './byte-reader.js';
+import { adler32, crc32 } from './checksums.js';
+
+/** Undoes one content coding. */
+export type ContentDecoder = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+
+type Engine = Transform & Zlib;
+type Chunks = AsyncIterable<Uint8Array>;
+
+const ENGINE_OPTIONS = { chunkSize: 64 * 1024 };
+const GZIP_FLAG = { headerCrc: 2, extra: 4, name: 8, comment: 16 };
+
+let decoders: Map<string, ContentDecoder> | undefined;
+
+export function contentDecoders(): Map<string, ContentDecoder> {
+  if (decoders) return decoders;
+  const zlib = load('node:zlib');
+  const { createZstdDecompress } = zlib as { createZstdDecompress?: (options: object) => Engine };
+  decoders = new Map([
+    ['gzip', decoder(inflateAnyWrapper)],
+    ['deflate', decoder(inflateAnyWrapper)],
+    ['br', decoder((input) => run(zlib.createBrotliDecompress(ENGINE_OPTIONS), input))],
+  ]);
+  if (createZstdDecompress) {
+    decoders.set(
+      'zstd',
+      decoder((input) => zstdFrames(input, () => createZstdDecompress(ENGINE_OPTIONS))),
+    );
+  }
+  return decoders;
+}
+
+function decoder(decode: (input: ByteReader) => Chunks): ContentDecoder {
+  return async function* (chunks) {
+    const input = new ByteReader(chunks);
+    if (!(await input.peek(1)).length) return;
+    yield* decode(input);
+    await input.skipRest();
+  };
+}
+
+function undecodable(reason: string, cause?: unknown): HyperquextError {
+  return new HyperquextError('EDECODE', `the compressed body cannot be decoded: ${reason}`, { cause });
+}
+
+/** Servers mix up the labels gzip and deflate, so the bytes decide. */
+async function* inflateAnyWrapper(input: ByteReader): Chunks {
+  const start = await input.peek(2);
+  if (isGzip(start)) {
+    do yield* gzipMember(input);
+    while (isGzip(await input.peek(2)));
+  } else if (start.length === 2 && (start[0]! & 0x8f) === 8 && start.readUInt16BE() % 31 === 0) {
+    yield* zlibStream(input);
+  } else yield* inflate(input);
+}
+
+function isGzip(start: Buffer): boolean {
+  return start[0] === 0x1f && start[1] === 0x8b;
+}
+
+async function* gzipMember(input: ByteReader): Chunks {
+  const flags = (await input.take(10))[3] ?? 0;
+  if (flags & GZIP_FLAG.extra) {
+    const [low = 0, high = 0] = await input.take(2);
+    await input.take(low | (high << 8));
+  }
+  if (flags & GZIP_FLAG.name) await input.skipPast(0);
+  if (flags & GZIP_FLAG.comment) await input.skipPast(0);
+  if (flags & GZIP_FLAG.headerCrc) await input.take(2);
+
+  let checksum = 0;
+  let size = 0;
+  for await (const chunk of inflate(input)) {
+    checksum = crc32(chunk, checksum);
+    size += chunk.length;
+    yield chunk;
+  }
+  const trailer = Buffer.alloc(8);
+  trailer.writeUInt32LE(checksum);
+  trailer.writeUInt32LE(size % 2 ** 32, 4);
+  await checkTrailer(input, trailer);
+}
+
+async function* zlibStream(input: ByteReader): Chunks {
+  await input.take(2);
+  let checksum = 1;
+  for await (const chunk of inflate(input)) {
+    checksum = adler32(chunk, checksum);
+    yield chunk;
+  }
+  const trailer = Buffer.alloc(4);
+  trailer.writeUInt32BE(checksum);
+  await checkTrailer(input, trailer);
+}
+
+/** A trailer may be missing or short, but what there is of it must be right. */
+async function checkTrailer(input: ByteReader, expected: Buffer): Promise<void> {
+  const trailer = await input.take(expected.length);
+  if (!trailer.equals(expected.subarray(0, trailer.length))) throw undecodable('wrong checksum');
+}
+
+async function* inflate(input: ByteReader): Chunks {
+  const first = await input.next();
+  if (first) input.putBack(first);
+  // A body that comes fast is worth fewer trips to the thread pool, and a trickle is not worth the memory.
+  const options = first && first.length >= 16 * 1024 ? { chunkSize: 512 * 1024 } : ENGINE_OPTIONS;
+  yield* run(load('node:zlib').createInflateRaw(options), input);
+}
+
+/** Node's zstd takes a frame that stops short for a whole one, so the frames are measured here. */
+async function* zstdFrames(input: ByteReader, createEngine: () => Engine): Chunks {
+  async function takeAll(count: number): Promise<Buffer> {
+    const bytes = await input.take(count);
+    if (bytes.length < count) throw undecodable('unexpected end of file');
+    return bytes;
+  }
+  async function* frame(): Chunks {
+    const start = await takeAll(5);
+    const descriptor = start[4]!;
+    const singleSegment = (descriptor >> 5) & 1;
+    const sizeField = [singleSegment, 2, 4, 8][descriptor >> 6]!;
+    yield Buffer.concat([
+      start,
+      await takeAll(1 - singleSegment + [0, 1, 2, 4][descriptor & 3]! + sizeField),
+    ]);
+    for (let last = 0; !last;) {
+      const header = await takeAll(3);
+      const block = header.readUIntLE(0, 3);
+      last = block & 1;
+      yield Buffer.concat([header, await takeAll(((block >> 1) & 3) === 1 ? 1 : block >> 3)]);
+    }
+    if (descriptor & 4) yield await takeAll(4);
+  }
+
+  for (let frames = 0; ; frames++) {
+    const start = await input.peek(4);
+    const magic = start.length === 4 ? start.readUInt32LE() : 0;
+    if (magic === 0xfd2fb528) {
+      const frameInput = new ByteReader(frame());
+      yield* run(createEngine(), frameInput);
+      await frameInput.skipRest();
+    } else if (magic >>> 4 === 0x184d2a5) {
+      // A skippable frame, read in pieces since it may claim 4 GiB.
+      for (let left = (await takeAll(8)).readUInt32LE(4); left > 0; left -= 65536) {
+        await takeAll(Math.min(left, 65536));
+      }
+    } else if (frames) return;
+    else throw undecodable('not zstd');
+  }
+}
+
+/** Runs the engine to the end of its data, and leaves what follows in the input. */
+async function* run(engine: Engine, input: ByteReader): Chunks {
+  let fed = 0;
+  let last: Buffer | undefined;
+  let inputError: unknown;
+
+  async function feed(): Promise<void> {
+    while (engine.bytesWritten === fed && !engine.destroyed) {
+      last = await input.next();
+      if (!last) return void engine.end();
+      fed += last.length;
+      await new Promise((resolve) => engine.write(last, resolve));
+    }
+  }
+  feed().catch((error: Error) => engine.destroy((inputError = error)));
+
+  try {
+    yield* iterate(engine);
+  } catch (error) {
+    throw inputError ?? undecodable((error as Error).message, error);
+  } finally {
+    engine.destroy();
+  }
+  if (last) input.putBack(last.subarray(last.length - (fed - engine.bytesWritten)));
+}

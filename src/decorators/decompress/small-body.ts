@@ -1,0 +1,39 @@
+import type { HyperquextResponse } from '../../core/toolkit.js';
+import { load } from '../../platform/node/load.js';
+
+/** What is inflated in one call takes a millisecond or two. More goes to the thread pool. */
+const MOST_AT_ONCE = 1024 * 1024;
+
+/**
+ * Decodes a small body that has all arrived, without the thread pool. For any other, and for any
+ * that zlib finds odd, it gives nothing and leaves the response unread.
+ */
+export function decodeAtOnce(
+  response: HyperquextResponse,
+  coding: string,
+  maxBytes = Infinity,
+): Buffer | undefined {
+  const size = response.readableLength;
+  const isAtHand = response.complete && response.readableFlowing === null && !response.readableEncoding;
+  if (!isAtHand || size < 4 || size > MOST_AT_ONCE || (coding !== 'gzip' && coding !== 'br'))
+    return undefined;
+  const bytes = response.read(size) as Buffer;
+  const maxOutputLength = Math.min(MOST_AT_ONCE, maxBytes);
+  // gzip ends with the size of its content, which is only a hint until zlib has checked it.
+  const expected = coding === 'gzip' ? bytes.readUInt32LE(size - 4) : Math.min(6 * size, maxOutputLength);
+  try {
+    if (expected <= maxOutputLength) {
+      const zlib = load('node:zlib');
+      const options = { maxOutputLength, chunkSize: Math.max(expected + 1, 64) };
+      const decoded =
+        coding === 'gzip' ? zlib.gunzipSync(bytes, options) : zlib.brotliDecompressSync(bytes, options);
+      // Ends it, which frees its socket.
+      response.read();
+      return decoded;
+    }
+  } catch {
+    // The streaming decoder forgives more, and says what is wrong with the rest.
+  }
+  response.unshift(bytes);
+  return undefined;
+}

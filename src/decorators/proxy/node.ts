@@ -1,0 +1,3 @@
+export { environmentProxy } from './environment.js';
+export { asDirectHop, withoutStrayProxyLogin } from './login.js';
+export { sendThroughProxy } from './send.js';

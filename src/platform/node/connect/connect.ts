@@ -1,0 +1,74 @@
+import net from 'node:net';
+import type { ConnectionOptions as TlsOptions } from 'node:tls';
+import { connectionKey, connectionOptions, type ConnectionOptions } from './options.js';
+import { needsRace, race, type Dialling } from './race.js';
+import { load } from '../load.js';
+import { withSharedContext } from './tls-context.js';
+
+/** `path` is that of a Unix socket. */
+export type Endpoint = Omit<ConnectionOptions, 'host' | 'port'> & { host: string; port: number };
+
+const MAX_SESSIONS = 100;
+
+const sessions = new Map<string, Buffer>();
+
+/**
+ * Opens a connection for either transport. A caller that gives `dialling` can wait for a race
+ * between addresses; through a tunnel, every caller must wait.
+ */
+export function connect(
+  endpoint: Endpoint,
+  secure: boolean,
+  dialling?: Dialling,
+): net.Socket | Promise<net.Socket> {
+  if (endpoint.tunnel)
+    return endpoint.tunnel.open(endpoint, (carrier) =>
+      secure ? connectSecurely(endpoint, carrier) : carrier,
+    );
+  const dial = (target: Endpoint): net.Socket =>
+    secure ? connectSecurely(endpoint, undefined, target.lookup) : net.connect(target as net.NetConnectOpts);
+  if (!dialling || !needsRace(endpoint)) return dial(endpoint);
+  return race(endpoint, (lookup) => dial({ ...endpoint, lookup }), dialling);
+}
+
+function connectSecurely(
+  endpoint: Endpoint,
+  carrier: net.Socket | undefined,
+  lookup?: net.LookupFunction,
+): net.Socket {
+  const key = `${endpoint.host} ${endpoint.port} ${connectionKey(connectionOptions(endpoint), true)}`;
+  // A resumed session shows no certificate, so the caller's check would not be asked.
+  const { checkServerIdentity } = endpoint;
+  const resumes = !checkServerIdentity;
+  const session = endpoint.session ?? (resumes ? sessions.get(key) : undefined);
+  const options = {
+    ...endpoint,
+    servername: endpoint.servername?.replace(/\.$/, ''),
+    session,
+    socket: carrier,
+    lookup,
+  } as TlsOptions;
+  if (checkServerIdentity) options.checkServerIdentity = returningErrors(checkServerIdentity);
+  const socket = load('node:tls')
+    .connect(withSharedContext(options))
+    .setNoDelay(endpoint.noDelay !== false);
+  if (!resumes) return socket;
+  socket.on('session', (granted: Buffer) => {
+    if (sessions.size >= MAX_SESSIONS) sessions.delete(sessions.keys().next().value!);
+    sessions.set(key, granted);
+  });
+  return socket.once('close', (failed: boolean) => failed && sessions.delete(key));
+}
+
+type IdentityCheck = NonNullable<TlsOptions['checkServerIdentity']>;
+
+/** Node expects a refusal to be returned, and ends the process at one that is thrown. */
+function returningErrors(check: IdentityCheck): IdentityCheck {
+  return (...asked) => {
+    try {
+      return check(...asked);
+    } catch (error) {
+      return Object(error) === error ? (error as Error) : new Error(String(error));
+    }
+  };
+}

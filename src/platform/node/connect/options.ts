@@ -1,0 +1,52 @@
+import type { Socket } from 'node:net';
+import type { TransportOptions } from '../../transport/types.js';
+import { load } from '../load.js';
+import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
+
+/** Another way to the target than dialling it. */
+export interface Tunnel {
+  /** Equal for tunnels whose connections can be shared. */
+  key: string;
+  /** Opens a socket whose other end is the target, and resolves to what `enter` makes of it. */
+  open(target: ConnectionOptions, enter: (socket: Socket) => Socket): Promise<Socket>;
+  /** Set while it is being opened. */
+  cancel?: (() => void) | undefined;
+}
+
+export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel; noDelay?: boolean };
+
+const LONGEST_KEY = 4096;
+
+const NAMES = new Set<string>([
+  ...CONTEXT_OPTIONS,
+  ...['checkServerIdentity', 'secureContext', 'rejectUnauthorized', 'servername', 'minDHSize'],
+  ...['pskCallback', 'session', 'ALPNProtocols', 'enableTrace', 'requestOCSP'],
+  ...['socketPath', 'lookup', 'family', 'hints', 'localAddress', 'localPort', 'blockList', 'tunnel'],
+  ...[
+    'autoSelectFamily',
+    'autoSelectFamilyAttemptTimeout',
+    'noDelay',
+    'highWaterMark',
+    'keepAliveInitialDelay',
+  ],
+]);
+
+/** Those of the options that shape a connection, if there are any. */
+export function connectionOptions(options: ConnectionOptions): ConnectionOptions | undefined {
+  let found: Record<string, unknown> | undefined;
+  for (const name in options) {
+    if (NAMES.has(name) && options[name as never] !== undefined)
+      (found ??= {})[name] = options[name as never];
+  }
+  return found;
+}
+
+/** Equal only where one connection can serve both: a request that pins a certificate gets no socket that did not. */
+export function connectionKey(shaping: ConnectionOptions | undefined, secure: boolean): string {
+  const defaults = secure ? tlsDefaults() : '';
+  if (!shaping) return defaults;
+  const { tunnel, ...rest } = shaping;
+  const key = defaults + fingerprint([tunnel?.key, Object.entries(rest)]);
+  // Certificates make it long, and a copy is kept for every host.
+  return key.length > LONGEST_KEY ? load('node:crypto').createHash('sha256').update(key).digest('hex') : key;
+}

@@ -1,0 +1,154 @@
+// Happy Eyeballs (RFC 8305). Node's own drops an attempt when it starts the next, and so cannot
+// reach a slow server whose other addresses fail.
+import type { LookupAddress } from 'node:dns';
+import net from 'node:net';
+import { cutShort, HyperquextError } from '../../error.js';
+import type { ConnectionStep } from '../../interface.js';
+import { Timer } from '../../util/timers.js';
+import type { ConnectionOptions } from './options.js';
+import { realClock } from '../host.js';
+import { load } from '../load.js';
+
+/** Ties a connection that has no socket yet to the request that waits for it. */
+export interface Dialling {
+  /** Set while there is something to give up. */
+  cancel?: (() => void) | undefined;
+  onStep?: ((step: ConnectionStep) => void) | undefined;
+}
+
+type Target = Omit<ConnectionOptions, 'host' | 'port'> & {
+  host: string;
+  port: number;
+  autoSelectFamily?: boolean;
+  autoSelectFamilyAttemptTimeout?: number;
+};
+
+type Question = Pick<Target, 'host' | 'family' | 'hints' | 'lookup'>;
+
+/** How long an attempt runs alone before the next joins it. */
+const HEAD_START = 250;
+
+/** Whether the target may have several addresses, and the options let us try them side by side. */
+export function needsRace({ host, path, localPort, autoSelectFamily }: Target): boolean {
+  return !path && !localPort && !net.isIP(host) && (autoSelectFamily ?? net.getDefaultAutoSelectFamily());
+}
+
+export async function resolveAll({ host, family, hints, lookup }: Question): Promise<LookupAddress[]> {
+  const dns = load('node:dns');
+  const options = {
+    family,
+    all: true,
+    hints: hints ?? (family || process.platform === 'win32' ? 0 : dns.ADDRCONFIG),
+  };
+  const found = await new Promise<string | LookupAddress[]>((resolve, reject) => {
+    ((lookup ?? dns.lookup) as net.LookupFunction)(host, options, (error, answer) =>
+      error ? reject(error) : resolve(answer),
+    );
+  });
+  const addresses = [found].flat().map((entry) => (typeof entry === 'string' ? entry : entry?.address));
+  const valid = addresses
+    .map((address) => ({ address, family: net.isIP(address) }))
+    .filter((entry) => entry.family);
+  if (!valid.length) throw new HyperquextError('ENOTFOUND', `the lookup of ${host} gave no address`);
+  return valid;
+}
+
+/** A `lookup` option that answers by `find`, in whichever form it is asked. */
+export function asLookup(find: (question: Question) => Promise<LookupAddress[]>): net.LookupFunction {
+  return (host, { family, hints, all }, answer) => {
+    find({ host, family: family as number | undefined, hints }).then(
+      (found) => (all ? answer(null, found) : answer(null, found[0]!.address, found[0]!.family)),
+      (error: Error) => answer(error, ''),
+    );
+  };
+}
+
+/**
+ * Gives the first socket that connects. Each is dialled by the host's name, as Node would, and `lookup`
+ * steers it to one address. So a mock that hooks sockets sees the name before anything is looked up.
+ */
+export function race(
+  target: Target,
+  dial: (lookup: net.LookupFunction) => net.Socket,
+  dialling: Dialling,
+): net.Socket | Promise<net.Socket> {
+  const running = new Set<net.Socket>();
+  const errors: NodeJS.ErrnoException[] = [];
+  let waiting: LookupAddress[] = [];
+  let timer: Timer | undefined;
+  let settle: ((outcome: net.Socket | Error) => void) | undefined;
+  let hasAsked = false;
+
+  function finish(outcome: net.Socket | Error): void {
+    dialling.cancel = undefined;
+    timer?.stop();
+    for (const socket of running) if (socket !== outcome) socket.destroy();
+    settle?.(outcome);
+    settle = undefined;
+  }
+
+  function startNextSoon(): void {
+    if (waiting.length)
+      timer = new Timer(target.autoSelectFamilyAttemptTimeout ?? HEAD_START, startNext, realClock);
+  }
+
+  function startNext(): void {
+    timer?.stop();
+    const address = waiting.shift();
+    if (!address) return running.size ? undefined : finish(combined(errors));
+    try {
+      enter(dial(asLookup(async () => [address])));
+      startNextSoon();
+    } catch (error) {
+      finish(error as Error);
+    }
+  }
+
+  function enter(socket: net.Socket): void {
+    const onError = (error: Error): void => {
+      running.delete(socket);
+      errors.push(error);
+      if (settle) startNext();
+    };
+    running.add(socket.on('error', onError));
+    socket.once('connect', () => {
+      dialling.onStep?.('connect');
+      finish(socket.off('error', onError));
+    });
+  }
+
+  const first = dial(
+    asLookup(async () => {
+      hasAsked = true;
+      const addresses = alternating(await resolveAll(target));
+      if (!settle) return addresses;
+      dialling.onStep?.('dns');
+      waiting = addresses.slice(1);
+      startNextSoon();
+      return addresses.slice(0, 1);
+    }),
+  );
+  // Node asks at once, so a mock has taken this socket. One that it lets through gets every address.
+  if (!hasAsked) return first;
+
+  return new Promise((resolve, reject) => {
+    settle = (outcome) => (outcome instanceof net.Socket ? resolve(outcome) : reject(outcome));
+    dialling.cancel = () => finish(cutShort());
+    enter(first);
+  });
+}
+
+function alternating(addresses: LookupAddress[]): LookupAddress[] {
+  const distinct = [...new Map(addresses.map((entry) => [entry.address, entry])).values()];
+  const first = distinct.filter(({ family }) => family === distinct[0]!.family);
+  const other = distinct.filter((entry) => !first.includes(entry));
+  return first.flatMap((entry) => [entry, ...other.splice(0, 1)]).concat(other);
+}
+
+/** In the shape that Node gives it. */
+function combined(errors: NodeJS.ErrnoException[]): Error {
+  if (errors.length === 1) return errors[0]!;
+  return Object.assign(new AggregateError(errors, errors.map(({ message }) => message).join(', ')), {
+    code: errors[0]?.code,
+  });
+}

@@ -1,0 +1,82 @@
+import type { ConnectionOptions, SecureContext } from 'node:tls';
+import { load } from '../load.js';
+
+const MAX_CONTEXTS = 64;
+
+export const CONTEXT_OPTIONS = [
+  'allowPartialTrustChain',
+  'ca',
+  'cert',
+  'ciphers',
+  'clientCertEngine',
+  'crl',
+  'dhparam',
+  'ecdhCurve',
+  'honorCipherOrder',
+  'key',
+  'maxVersion',
+  'minVersion',
+  'passphrase',
+  'pfx',
+  'privateKeyEngine',
+  'privateKeyIdentifier',
+  'secureOptions',
+  'secureProtocol',
+  'sessionIdContext',
+  'sessionTimeout',
+  'sigalgs',
+  'ticketKeys',
+] as const;
+
+const contexts = new Map<string, SecureContext>();
+const identities = new WeakMap<object, number>();
+let lastIdentity = 0;
+
+/** Equal for equal values: bytes and lists by their content, other objects by identity. */
+export function fingerprint(value: unknown): string {
+  if (value === undefined) return '';
+  if (Array.isArray(value)) return `[${value.map(fingerprint).join('\0')}]`;
+  if (Buffer.isBuffer(value)) return value.toString('latin1');
+  if (Object(value) !== value) return String(value);
+  if (!identities.has(value as object)) identities.set(value as object, ++lastIdentity);
+  return `#${identities.get(value as object)}`;
+}
+
+let trusted: readonly string[] = [];
+let trustChanges = 0;
+
+/** Changes whenever one of the settings does that a program can change for all its TLS connections. */
+export function tlsDefaults(): string {
+  const tls = load('node:tls') as typeof import('node:tls') & {
+    setDefaultCACertificates?: unknown;
+    getCACertificates(): readonly string[];
+    DEFAULT_CIPHERS: string;
+  };
+  const current = tls.setDefaultCACertificates ? tls.getCACertificates() : trusted;
+  if (current !== trusted && current.join() !== trusted.join()) trustChanges++;
+  trusted = current;
+  return fingerprint([
+    trustChanges,
+    tls.DEFAULT_MIN_VERSION,
+    tls.DEFAULT_MAX_VERSION,
+    tls.DEFAULT_CIPHERS,
+    tls.DEFAULT_ECDH_CURVE,
+    tls.checkServerIdentity,
+    tls.createSecureContext,
+    process.env.NODE_TLS_REJECT_UNAUTHORIZED,
+  ]);
+}
+
+/** Making a context is a good part of a handshake, so connections with the same settings share one. */
+export function withSharedContext<Options extends ConnectionOptions>(options: Options): Options {
+  if (options.secureContext) return options;
+  const key =
+    tlsDefaults() + fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));
+  let secureContext = contexts.get(key);
+  if (!secureContext) {
+    secureContext = load('node:tls').createSecureContext(options);
+    if (contexts.size >= MAX_CONTEXTS) contexts.delete(contexts.keys().next().value!);
+    contexts.set(key, secureContext);
+  }
+  return { ...options, secureContext };
+}

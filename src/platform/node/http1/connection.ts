@@ -1,0 +1,73 @@
+import type { Agent } from 'node:http';
+import type { Socket } from 'node:net';
+import type { ConnectionStep } from '../../interface.js';
+import type { ClientRequest, IncomingMessage } from '../../transport/types.js';
+
+type OnStep = (step: ConnectionStep) => void;
+
+export function watchConnection(request: ClientRequest, onStep: OnStep): void {
+  if (request.reusedSocket) return;
+  const queued = isQueued(request);
+  onStep(queued ? 'queued' : 'started');
+  // node:http shows its socket; the undici transport tells of the steps.
+  request.on('connecting', onStep).on('socket', (socket: Socket) => {
+    if (queued) onStep('started');
+    watchSocket(socket, onStep);
+  });
+}
+
+function isQueued(request: ClientRequest): boolean {
+  const queues = (request as { agent?: Agent }).agent?.requests;
+  for (const name in queues) if ((queues[name]?.at?.(-1) as unknown) === request) return true;
+  return false;
+}
+
+/** A mock's socket says `connecting` until the reply, while a real one holds on to what is written. */
+export function hasSentBytes(request: ClientRequest): boolean {
+  const { socket } = request as { socket?: Socket | null };
+  return request.headersSent && socket?.writableLength === 0;
+}
+
+type NodeRequest = ClientRequest & {
+  socket?: Socket | null;
+  writableEnded?: boolean;
+  writableFinished?: boolean;
+};
+
+export function releaseConnection(
+  request: NodeRequest,
+  response: IncomingMessage,
+  wasStreamed: boolean,
+): void {
+  if (request.destroyed) return;
+  // The last bytes may still go out to a server that has accepted them, while one that refused may never read them.
+  const isCut =
+    wasStreamed && !(response.statusCode < 300 ? request.writableEnded : request.writableFinished);
+  // Destroying the request would throw away what is unread of the response.
+  if (isCut) (request.socket ?? request).destroy();
+  else if (!response.readableEnded && !response.destroyed) freeSocket(request, response);
+}
+
+/** Node frees a socket in a listener for the response's `end`, which only a reader brings about. */
+function freeSocket(request: NodeRequest, response: IncomingMessage & { socket?: Socket | null }): void {
+  const onEnd = response.listeners('end').find(({ name }) => name === 'responseOnEnd') as
+    (() => void) | undefined;
+  if (!onEnd) return;
+  response.removeListener('end', onEnd);
+  onEnd.call(response);
+  // Destroying the response must not touch a socket that may be another request's by then.
+  if (request.destroyed) response.socket = null;
+}
+
+export function watchSocket(
+  socket: Socket & { encrypted?: boolean; secureConnecting?: boolean },
+  onStep: OnStep,
+): void {
+  const reached = (step: ConnectionStep) => (): void => {
+    onStep(step);
+    if (step === (socket.encrypted ? 'tls' : 'connect')) onStep('ready');
+  };
+  if (socket.connecting) socket.once('lookup', reached('dns')).once('connect', reached('connect'));
+  if (socket.secureConnecting) socket.once('secureConnect', reached('tls'));
+  else if (!socket.connecting) onStep('ready');
+}

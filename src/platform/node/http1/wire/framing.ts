@@ -1,0 +1,40 @@
+// How a response head says that its body ends.
+import { HyperquextError } from '../../../error.js';
+
+export function malformed(code: string, fault: string): HyperquextError {
+  return new HyperquextError(`HPE_${code}`, `the response is malformed: ${fault}`);
+}
+
+export function unaskedUpgrade(): HyperquextError {
+  return new HyperquextError(
+    'EUNSUPPORTED',
+    'the server switched protocols with a 101, and nobody asked for an upgrade',
+  );
+}
+
+/** The values of a header in a head's text, untrimmed at the end. */
+export function valuesOf(head: string, name: RegExp): string[] {
+  return Array.from(head.matchAll(name), (match) => match[1]!);
+}
+
+export const TRANSFER_ENCODING = /\ntransfer-encoding:[ \t]*([^\r\n]*)/gi;
+
+/**
+ * The parser undoes only a last coding that is spelt exactly `chunked`. With any other it hands
+ * over the chunk sizes, or compressed bytes, as if they were the body.
+ */
+export function transferCodingFault(value: string, callerDecodes: boolean): HyperquextError | undefined {
+  const others = value.replace(/(^|,)[ \t]*chunked *$/i, '');
+  if (!/chunked/i.test(others) && (callerDecodes || !/gzip|deflate|compress|\bbr\b|zstd/i.test(others)))
+    return undefined;
+  return malformed(
+    'INVALID_TRANSFER_ENCODING',
+    `its Transfer-Encoding is ${JSON.stringify(value.slice(0, 40))}`,
+  );
+}
+
+export function hasNoBody(method: string, statusCode: number): boolean {
+  return (
+    method === 'HEAD' || method === 'CONNECT' || statusCode < 200 || statusCode === 204 || statusCode === 304
+  );
+}
