@@ -3,11 +3,11 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const NODE = {
-  group: ['node:*', '**/platform/node/*'],
+  group: ['node:*', '**/platform/node/**'],
   message: 'Only platform/node/ and the Node-only entries may use Node.',
 };
 const BROWSER = {
-  group: ['**/platform/browser/*'],
+  group: ['**/platform/browser/**'],
   message: 'The build picks the platform: import platform/index.js.',
 };
 const upwards = (...folders) => ({
@@ -16,11 +16,16 @@ const upwards = (...folders) => ({
 });
 const FEATURES = ['decorators', 'decorquest', 'streams', 'server', 'fetch', 'download'];
 const DOOR = { regex: '/core/(?!toolkit\\.js$)', message: 'Features reach core through core/toolkit.js.' };
-const NODE_HALF = {
-  regex: '^\\..*/node/',
-  message: "Import the feature's node.js, which the build can swap.",
-};
-const NODE_HALVES = ['src/**/node.ts', 'src/{decorators,decorquest,streams,fetch}/**/node/**'];
+/** The files that a browser build never reads: a `node.ts`, and what only such a file imports. */
+const NODE_SIDE = [
+  'src/**/node.ts',
+  'src/decorators/{allow-address,decompress,digest,robots}/**',
+  'src/decorators/dns-cache.ts',
+  'src/decorators/cookies/jar-adapters.ts',
+  'src/decorators/proxy/!(options|browser).ts',
+  'src/decorators/cache/**/{node,file}/**',
+  'src/decorators/cache/route.ts',
+];
 const NODE_ONLY = ['src/{server,download}/**', 'src/undici.ts'];
 
 const restrict = (files, patterns) => ({
@@ -49,10 +54,10 @@ export default [
   restrict(['src/client.ts'], [NODE, BROWSER, DOOR]),
   restrict(
     ['src/{decorators,decorquest,streams,fetch}/**'],
-    [NODE, NODE_HALF, BROWSER, DOOR, upwards('server', 'download')],
+    [NODE, BROWSER, DOOR, upwards('server', 'download')],
   ),
-  restrict(['src/fetch/**'], [NODE, NODE_HALF, BROWSER, DOOR]),
-  restrict([...NODE_HALVES, ...NODE_ONLY], [BROWSER, DOOR, upwards()]),
+  restrict(['src/fetch/**'], [NODE, BROWSER, DOOR]),
+  restrict([...NODE_SIDE, ...NODE_ONLY], [BROWSER, DOOR, upwards()]),
   restrict(['src/download/**'], [BROWSER, DOOR]),
   restrict(['src/original/**'], [NODE, BROWSER, upwards(...FEATURES)]),
   restrict(['src/core/**'], [NODE, BROWSER, upwards('original', ...FEATURES)]),
@@ -60,7 +65,7 @@ export default [
   restrict(['src/platform/browser/**'], [NODE, upwards('core', 'original', ...FEATURES)]),
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/platform/**', ...NODE_HALVES, ...NODE_ONLY, 'src/**/browser.ts', 'src/fetch/**'],
+    ignores: ['src/platform/**', ...NODE_SIDE, ...NODE_ONLY, 'src/**/browser.ts', 'src/fetch/**'],
     rules: {
       'no-restricted-globals': [
         'error',

@@ -9,7 +9,7 @@ import { dts } from 'rollup-plugin-dts';
 import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
 import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
 
-import { lazyPackages, NATIVE_PROMISE, nodePaths, oneChunkFor, socksAsModule } from './scripts/build/node.js';
+import { chunkOf, lazyPackages, NATIVE_PROMISE, socksAsModule } from './scripts/build/node.js';
 
 const PORTABLE = {
   index: 'src/index.ts',
@@ -27,7 +27,16 @@ const NODE_ONLY = {
 };
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('src/') && !path.isAbsolute(id);
-const compile = (dir) => typescript({ compilerOptions: { noEmitOnError: true, outDir: dir } });
+// `npm run typecheck` checks the types. Without that, each file compiles on its own in a fraction of the time.
+const UNCHECKED = {
+  noCheck: true,
+  noResolve: true,
+
+  lib: ['ES5'],
+  types: [],
+  isolatedModules: true,
+};
+const compile = (dir) => typescript({ compilerOptions: { ...UNCHECKED, outDir: dir } });
 
 // A module is loaded only by the entries that use something in it.
 const treeshake = { moduleSideEffects: (id) => id.includes('node_modules') };
@@ -89,9 +98,7 @@ function scriptTagBundle(file, entries) {
   };
 }
 
-rmSync('dist', { recursive: true, force: true });
-
-export default [
+const forNode = [
   {
     input: { ...PORTABLE, ...NODE_ONLY },
     external: isPackage,
@@ -99,11 +106,14 @@ export default [
     plugins: [compile('dist/node'), inject({ Promise: NATIVE_PROMISE }), commonjsImportMeta, lazyPackages()],
     output: outputs('dist/node').map((output) => ({
       ...output,
-      paths: nodePaths(output.format),
-      manualChunks: oneChunkFor(PORTABLE.index),
+      manualChunks: chunkOf,
+      onlyExplicitManualChunks: true,
     })),
   },
   socksAsModule([nodeResolve({ preferBuiltins: true }), commonjs()]),
+];
+
+const others = [
   {
     input: PORTABLE,
     treeshake,
@@ -135,3 +145,9 @@ export default [
     },
   },
 ];
+
+// `--environment ONLY:node` builds just what the Node specs need.
+const onlyNode = process.env.ONLY === 'node';
+rmSync(onlyNode ? 'dist/node' : 'dist', { recursive: true, force: true });
+
+export default onlyNode ? forNode : [...forNode, ...others];

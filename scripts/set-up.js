@@ -1,4 +1,5 @@
 // Installs the dependencies and builds, each only if it must. It needs nothing but Node and npm.
+// With the argument `node`, only the Node build has to be up to date.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
@@ -16,7 +17,10 @@ const run = (command) => execSync(command, { stdio: ['ignore', process.stderr, p
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json') - 5000) {
   run('npm ci --include=dev --ignore-scripts');
 }
-// The declarations are built last, so a build that was interrupted does not count.
-if (changedAt('dist/types') < Math.max(...['src', 'rollup.config.mjs', 'scripts/build'].map(changedAt))) {
-  run('npm run build');
+
+// Each build writes this file or folder last, so one that was interrupted does not count.
+const onlyNode = process.argv[2] === 'node';
+const builtAt = changedAt(onlyNode ? 'dist/node/shared/socks.js' : 'dist/types');
+if (builtAt < Math.max(...['src', 'rollup.config.mjs', 'scripts/build'].map(changedAt))) {
+  run(`npm run build${onlyNode ? ' -- --environment ONLY:node' : ''}`);
 }

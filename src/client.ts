@@ -4,7 +4,6 @@ import {
   invalid,
   mergeHeaders,
   stackOf,
-  warnOfForeignOptions,
   type Hyperquext,
   type OrUndefined,
   type RequestFunction,
@@ -16,8 +15,8 @@ import { attachBodyToResponse } from './decorators/attach-body.js';
 import { sharedBearer, type BearerOptions } from './decorators/bearer.js';
 import { sharedCache } from './decorators/cache/index.js';
 import type { CacheOptions } from './decorators/cache/options.js';
-import { sharedCookies } from './decorators/cookies/index.js';
-import { jarFinder, type CookieOptions } from './decorators/cookies/jar.js';
+import { jarFinder, sharedCookies } from './decorators/cookies/node.js';
+import type { CookieOptions } from './decorators/cookies/options.js';
 import type { DecompressOptions } from './decorators/decompress/index.js';
 import type { DigestOptions } from './decorators/digest/index.js';
 import type { DnsCacheOptions } from './decorators/dns-cache.js';
@@ -36,19 +35,16 @@ import { retry, type RetryOptions } from './decorators/retry/index.js';
 import type { RobotsOptions } from './decorators/robots/index.js';
 import type { RotateProxiesOptions } from './decorators/proxy/rotation.js';
 import { sharedThrottle, type ThrottleOptions } from './decorators/throttle.js';
-import { supportTracing } from './decorators/trace.js';
+import { supportDiagnostics } from './decorators/diagnostics/index.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
-import { proxyquest, tunnelquest } from './decorators/proxy/basequest.js';
-import { environmentProxy } from './decorators/proxy/node.js';
-import type { ProxyOptions } from './decorators/proxy/options.js';
+import { withProxies } from './decorators/proxy/node.js';
 import { supportOriginalPlugins } from './original/index.js';
-import { isUserAgent } from './platform/index.js';
-import { wireSourceOf, withWireSource } from './platform/transport/wire-source.js';
+import { usualHeaders } from './platform/index.js';
 import type { Basequest } from './platform/transport/types.js';
 import { VERSION } from './version.js';
 
 supportOriginalPlugins();
-supportTracing();
+supportDiagnostics();
 
 /** The stages of a client, outermost first. */
 export type Stage =
@@ -70,7 +66,7 @@ export type Stage =
 
 type Wrap = (inner: RequestFunction) => RequestFunction;
 
-/** A decorator in its place. `request` is what it has made of the layer inside it. */
+/** One decorator of a client. `request` is that decorator applied to the layer inside it. */
 interface Layer {
   stage?: string;
   wrap: Wrap;
@@ -122,8 +118,7 @@ function insertInside(layer: Layer, stage: string, wrap: Wrap): Layer {
 }
 
 const CONNECT_TIMEOUT = 30_000;
-/** Many APIs answer 403 without them. A browser sends its own. */
-const USUAL_HEADERS = isUserAgent ? undefined : { 'User-Agent': `hyperquext/${VERSION}`, Accept: '*/*' };
+const USUAL_HEADERS = usualHeaders(`hyperquext/${VERSION}`);
 
 export interface ClientOptions
   extends
@@ -182,15 +177,11 @@ export function createClient(defaults: ClientDefaults = {}): Client {
 }
 
 function clientOf(stacked: Layer, defaults: ClientDefaults, findJar: ReturnType<typeof jarFinder>): Client {
-  const usualTimeouts = withConnectLimit(defaults.timeout);
-
   function withDefaults(given: ClientDefaults | undefined): ClientDefaults {
     const options = merge(defaults, given);
     const { timeout, basequest } = options;
-    // In Node, core does this for every hyperquext function.
-    if (isUserAgent) warnOfForeignOptions(options);
-    options.timeout = timeout === defaults.timeout ? usualTimeouts : withConnectLimit(timeout);
-    if (options.jar === true && !isUserAgent) options.jar = findJar(true);
+    options.timeout = withConnectLimit(timeout);
+    if (options.jar === true) options.jar = findJar(true);
     if (basequest) options.basequest = withKeptProxies(basequest);
     return options;
   }
@@ -220,15 +211,10 @@ function merge(defaults: ClientDefaults, given: ClientDefaults | undefined): Cli
   return merged;
 }
 
+/** The same function for the same basequest, since the cache compares them. */
 const proxied = new WeakMap<Basequest, Basequest>();
 
 function withKeptProxies(basequest: Basequest): Basequest {
   if (!proxied.has(basequest)) proxied.set(basequest, withProxies(basequest));
   return proxied.get(basequest)!;
-}
-
-function withProxies(basequest: Basequest): Basequest<ProxyOptions> {
-  return isUserAgent
-    ? basequest
-    : withWireSource(environmentProxy(tunnelquest(proxyquest(basequest))), wireSourceOf(basequest));
 }

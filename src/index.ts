@@ -9,14 +9,13 @@ import type { Hyperquext } from './core/types.js';
 import { attachBodyToResponse } from './decorators/attach-body.js';
 import { hyperquextDirect, redirector } from './decorators/redirects/direct.js';
 import { afterRedirect } from './decorators/redirects/next-hop.js';
-import { supportTracing } from './decorators/trace.js';
+import { supportDiagnosticsInMainEntry } from './decorators/diagnostics/node.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
 import { consumeForcedOption, parseArgs } from './original/devcorators.js';
 import { getFinalRequestFromHyperquext, getResponseFromClientRequest } from './original/helpers.js';
 import { supportOriginalPlugins } from './original/index.js';
 import { createRequestProxy } from './original/plugin-proxy.js';
 import { HyperquextError, isNetworkFailure } from './platform/error.js';
-import { isUserAgent } from './platform/index.js';
 
 export type { InterceptContext } from './core/call.js';
 export type { ErrorCode, KnownError } from './platform/error.js';
@@ -52,8 +51,7 @@ export type {
 } from './platform/transport/types.js';
 
 supportOriginalPlugins();
-// The main browser bundle has no room for it.
-if (!isUserAgent) supportTracing();
+supportDiagnosticsInMainEntry();
 
 export const helpers = {
   afterRedirect,

@@ -19,6 +19,7 @@ export function browserPlatform() {
     resolveId(id, importer) {
       if (id === STUB || id === 'util' || UNUSED.test(id)) return STUB;
       if (id === 'util-deprecate' || id === AS_IT_IS) return AS_IT_IS;
+      if (id.startsWith('node:')) this.error(`${importer} imports ${id}: reach it through a node.ts`);
       const part = SMALLER_PARTS[path.basename(id)];
       if (part) return path.join(PLATFORM, 'browser/stream-parts', part);
       if (id === 'buffer' || id === 'safe-buffer') return path.join(PLATFORM, 'browser/buffer.ts');

@@ -7,32 +7,79 @@ export const NATIVE_PROMISE = path.resolve('src/platform/node/native-promise.ts'
 const REQUIRED = ['chardet', 'content-disposition', 'robots-parser', 'tough-cookie'];
 const IN_SOCKS = ['socks', 'smart-buffer', 'ip-address'];
 
-/** The chunks that import these are in the same folder. */
-export const nodePaths = (format) => ({
-  'hyperquext-lazy-packages': './lazy-packages.cjs',
-  ...(format === 'es' && { socks: './socks.js' }),
-});
+/**
+ * Each file costs Node about a millisecond to import, so the main entry is in two. `basics` is what reading a
+ * stream needs, so that a bundle of `lines` alone holds no transport. The first chunk that names a path gets it.
+ */
+const CHUNKS = {
+  basics: [
+    ...[
+      'platform/error',
+      'platform/bytes/',
+      'platform/util/',
+      'platform/node/text/',
+      'platform/node/explain',
+    ],
+    ...['platform/node/host', 'platform/node/load', 'platform/node/native-promise', 'platform/node/streams'],
+    ...['platform/transport/arrival', 'platform/transport/message', 'platform/transport/statuses'],
+    ...[
+      'platform/transport/userinfo',
+      'platform/node/index',
+      'core/call',
+      'core/chunks',
+      'core/errors',
+      'core/time/',
+    ],
+    ...[
+      'core/request/headers',
+      'core/request/location',
+      'core/response/collect',
+      'core/response/content-type',
+    ],
+    ...['core/response/create', 'core/response/text'],
+  ],
+  core: [
+    ...[
+      'core/',
+      'original/',
+      'platform/transport/',
+      'platform/node/connect/',
+      'platform/node/http1/',
+      'platform/node/warn',
+    ],
+    ...[
+      'decorators/attach-body',
+      'decorators/diagnostics/',
+      'decorators/redirects/',
+      'decorators/proxy/login',
+    ],
+    ...['decorquest/attach-', 'decorquest/default-', 'decorquest/disable-'],
+  ],
+};
 
-/** Each file costs Node a millisecond to import, so all that the main entry needs goes into one. */
-export function oneChunkFor(entry) {
-  let needed;
-  return (id, { getModuleInfo }) => {
-    if (!needed) {
-      needed = new Set(getModuleInfo(path.resolve(entry)).importedIds);
-      for (const module of needed)
-        for (const imported of getModuleInfo(module).importedIds) needed.add(imported);
-    }
-    return needed.has(id) ? 'core' : undefined;
-  };
+export function chunkOf(id) {
+  const file = path.relative('src', id).replaceAll('\\', '/');
+  return Object.keys(CHUNKS).find((chunk) => CHUNKS[chunk].some((start) => file.startsWith(start)));
 }
 
+/** Writes the file behind each `lazy:` import, so that a bundle holds only the packages of the features it uses. */
 export function lazyPackages() {
-  const loaders = REQUIRED.map((name) => `  '${name}': () => require('${name}'),\n`).join('');
-  const source = `if (typeof module === 'object') module.exports = {\n${loaders}};\n`;
+  const fileOf = (name) => `shared/lazy-${name}.cjs`;
   return {
     name: 'lazy-packages',
+    // The path depends on the folder of the chunk that imports it.
+    renderChunk(code, { fileName }, { format }) {
+      const folder = fileName.startsWith('shared/') ? '../' : './';
+      const linked = code.replace(/'lazy:([\w-]+)'/g, (_, name) => `'${folder}${fileOf(name)}'`);
+      return format === 'es'
+        ? linked.replace("import('socks')", `import('${folder}shared/socks.js')`)
+        : linked;
+    },
     generateBundle() {
-      this.emitFile({ type: 'asset', fileName: 'shared/lazy-packages.cjs', source });
+      for (const name of REQUIRED) {
+        const source = `if (typeof module === 'object') module.exports = () => require('${name}');\n`;
+        this.emitFile({ type: 'asset', fileName: fileOf(name), source });
+      }
     },
   };
 }

@@ -10,7 +10,7 @@ import type { Hyperquext } from './types.js';
 export function createBareClient(basequest: Basequest): Hyperquext {
   const request = requestFunction((options, stream) => {
     new Hop(options, basequest, stream.call, {
-      // A limit puts another stream in the response's place, which must wait for the response.
+      // Under `maxBytes` the caller gets a wrapped response, so `finalRequest` has to wait until there is one.
       committed: options.maxBytes === undefined ? (sent) => stream.emit('finalRequest', sent) : undefined,
       resolve: (response, sent) => conclude(stream, response, sent),
       reject: (error) => stream.destroy(error),

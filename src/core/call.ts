@@ -11,7 +11,7 @@ export const CALL = Symbol.for('hyperquext.call');
 
 type Carrier = object & { [CALL]?: Call | undefined };
 
-/** Of a stream, its call. Of a ClientRequest, the last call that announced it. */
+/** The call behind a stream, or the last call that emitted a ClientRequest in its `request` event. */
 export function callOf(carrier: Carrier): Call | undefined {
   return carrier[CALL];
 }
@@ -21,7 +21,7 @@ export function setCall<Target extends Carrier>(carrier: Target, call: Call | un
   return carrier;
 }
 
-/** The caller's stream, as the parts that work for it see it. */
+/** What the rest of core sees of the stream that the caller holds. */
 export interface CallStream extends InstanceType<typeof Duplex>, RequestMembers {
   readonly call: Call;
   /** Set when it is too late to change the request. */
@@ -50,7 +50,7 @@ export class Call implements InterceptContext {
   readonly stream: CallStream;
   /** Undefined when nothing may be written to the stream. */
   written: WrittenUpload | undefined;
-  /** Set if this call does its work for another, whose upload it then sends. */
+  /** Set if a plugin has wrapped this call in another, whose upload this one then sends. */
   outer: Call | undefined;
   /** Hears of every event on the stream. */
   onEvent: ((event: string | symbol, args: unknown[]) => void) | undefined;
@@ -86,7 +86,7 @@ export class Call implements InterceptContext {
     return (payload === undefined ? this.upload() : payload)?.replayable ?? true;
   }
 
-  /** What a hop with these options sends. `sealing` says that it is about to. */
+  /** The body of a hop with these options. `sealing` is set just before it is sent, and may end a written one. */
   payloadFor(options: ParsedOptions, sealing?: boolean): Payload | undefined {
     if (options.payload !== undefined) return options.payload ?? undefined;
     const written = this.upload();

@@ -6,7 +6,7 @@ import { checkAnnouncedSize, deriveResponse, withinLimit } from './response/crea
 import { withResponse } from './response/final-request.js';
 import type { HyperquextResponse } from './types.js';
 
-/** Hands the caller the response that a call has come to. */
+/** Hands the caller the final response of a call. */
 export function conclude(stream: CallStream, answer: HyperquextResponse, sent?: ClientRequest): void {
   const { reqopts, call } = stream;
   const { maxBytes } = reqopts;
@@ -21,7 +21,7 @@ export function conclude(stream: CallStream, answer: HyperquextResponse, sent?: 
       stream.destroy(error as Error);
     }
   }
-  // A decorator may put another stream in its place, which would not pass this one's failure on.
+  // A plugin may swap the response for a stream of its own, which would not pass on a failure of this one.
   if (response !== sent?.res) call.own(response.on('error', (error) => stream.destroy(error)));
   const request = sent ?? call.lastRequest ?? setCall(new BaseRequest({}), call);
   stream.emit('finalRequest', request.res === response ? request : withResponse(request, response));

@@ -1,8 +1,9 @@
 import { HyperquextError } from '../platform/error.js';
 import { explain } from '../platform/index.js';
-import { isThenable } from '../platform/util/thenable.js';
 import type { TransportOptions } from '../platform/transport/types.js';
 import type { ParsedOptions } from './request/options.js';
+
+export { asError, callSafely, ignore } from '../platform/error.js';
 
 const NAMED = Symbol.for('hyperquext.named');
 
@@ -21,7 +22,8 @@ export function withHidden<Target extends object>(target: Target, properties: ob
 /** Puts the method and the URL in front of the message, once, and takes secrets out. */
 export function nameRequest(error: Error, options: ParsedOptions): Error {
   const { method, href, uri } = options;
-  if (!(error instanceof Error || 'message' in Object(error)) || NAMED in error) return error;
+  const canBeReworded = Object.isExtensible(error) && 'message' in error;
+  if (!canBeReworded || NAMED in error) return error;
   const { code } = error as { code?: string };
   // A query often holds a token, and a URL that could not be parsed may hold a password.
   const url = href || (uri ?? '').replace(/^([a-z]+:\/\/)?.*@/is, '$1');
@@ -34,7 +36,7 @@ function reword(error: Error, message: string): Error {
   return withHidden(error, { message, stack });
 }
 
-/** The usual cause is `await request(url)`, which waits for nothing. */
+/** Adds a hint to an error that nobody listens for. The usual cause is `await request(url)`, which waits for nothing. */
 export function sayNobodyListens(error: Error): void {
   if (NAMED in error)
     reword(
@@ -64,19 +66,3 @@ export function notReplayable(): HyperquextError {
     'the upload must be sent again, and is larger than maxReplayBytes',
   );
 }
-
-export function asError(thrown: unknown): Error {
-  return (thrown && typeof thrown === 'object' ? thrown : new Error(String(thrown))) as Error;
-}
-
-/** Runs a caller's callback where nothing else would catch what it throws, or what its promise rejects with. */
-export function callSafely(callback: () => unknown, fail: (error: Error) => unknown): void {
-  try {
-    const result = callback();
-    if (isThenable(result)) result.then(undefined, (error: unknown) => fail(asError(error)));
-  } catch (error) {
-    fail(asError(error));
-  }
-}
-
-export function ignore(): void {}

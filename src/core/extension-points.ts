@@ -9,7 +9,7 @@ import type { HyperquextResponse, RequestFunction } from './types.js';
 export interface ExtensionPoints {
   /** Hears of each stream that is made, with the options as they were given. */
   streamMade(given: RequestOptions | undefined, stream: CallStream): void;
-  /** Hears of each call just before it is sent. The trace fills this one in. */
+  /** Hears of each call just before it is sent. `decorators/diagnostics/` fills this one in. */
   callStarted(stream: CallStream): void;
   /** Sends by a request function that `intercept` did not make. */
   sendThrough(request: RequestFunction, options: ParsedOptions, call: Call): Promise<HyperquextResponse>;

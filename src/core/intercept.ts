@@ -22,7 +22,7 @@ export type Interceptor<Added = object> = (
 
 type Send = (options: ParsedOptions, call: Call) => Promise<HyperquextResponse>;
 
-/** A way into a hyperquext function that needs no stream of its own. */
+/** How one decorator calls the next without making a stream in between. */
 export interface Stack {
   send: Send;
   /** Applied once, by whichever function the caller calls. */

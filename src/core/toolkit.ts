@@ -15,7 +15,6 @@ export {
 } from './errors.js';
 export { extensionPoints } from './extension-points.js';
 export { fromStack, intercept, stackOf, type Next } from './intercept.js';
-export { warnOfForeignOptions } from './request/foreign-options.js';
 export {
   connectionHeaders,
   contentLength,

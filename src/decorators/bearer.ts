@@ -29,7 +29,7 @@ export const bearer: Decorator<BearerOptions> = (inner) => sharedBearer()(inner)
 export function sharedBearer(): Decorator<BearerOptions> {
   const tokens = new WeakMap<TokenSource, Promise<string>>();
 
-  /** Only the first of those who were refused a token gets to drop it, so they share one refresh. */
+  /** Calls that were refused the same token drop it only once, so they share one refresh. */
   function drop(source: TokenSource, token: Promise<string>): void {
     if (tokens.get(source) === token) tokens.delete(source);
   }

@@ -3,7 +3,7 @@ import type { LookupFunction } from 'node:net';
 import { intercept, invalid, type Decorator } from '../core/toolkit.js';
 import { proxyOf } from './proxy/environment.js';
 import { isNetworkFailure } from '../platform/error.js';
-import { asLookup, resolveAll } from '../platform/node/connect/race.js';
+import { asLookup, resolveAll } from '../platform/node/connect/lookup.js';
 import { BoundedMap } from '../platform/util/bounded-map.js';
 import { wasNeverSent } from './http/never-sent.js';
 

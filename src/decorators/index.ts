@@ -1,6 +1,6 @@
 import { supportOriginalPlugins } from '../original/index.js';
 
-export type { CookieOptions } from './cookies/jar.js';
+export type { CookieOptions } from './cookies/options.js';
 export { cookies } from './cookies/index.js';
 export type { DecompressOptions } from './decompress/index.js';
 export { allowAddress, decompress, digest, dnsCache, robots, rotateProxies } from './node.js';

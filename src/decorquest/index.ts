@@ -12,9 +12,9 @@ export {
   attachAuthorizationHeader,
   attachAuthorizationHeader as attachAuthorizationHeaders,
 } from './attach-authorization-header.js';
-export type { CookieOptions } from '../decorators/cookies/jar.js';
-export { cookiequest } from './cookiequest.js';
+export type { CookieOptions } from '../decorators/cookies/options.js';
+export { cookiequest } from '../decorators/cookies/node.js';
 export { disableGlobalAgent } from './disable-global-agent.js';
-export { proxyquest, tunnelquest } from '../decorators/proxy/basequest.js';
+export { proxyquest, tunnelquest } from '../decorators/proxy/node.js';
 export type { ProxyOptions } from '../decorators/proxy/options.js';
 export { timeoutquest, type TimeoutquestOptions } from './timeoutquest.js';

@@ -1,3 +1,4 @@
+import * as contentDisposition from 'lazy:content-disposition';
 import path from 'node:path';
 import type { HyperquextResponse } from '../core/toolkit.js';
 import { load } from '../platform/node/load.js';
@@ -17,7 +18,8 @@ export function fileNameOf({ headers, url }: HyperquextResponse): string {
 }
 
 function offeredName(header: string | undefined): string {
-  const name = (header && load('content-disposition').parse(header).parameters.filename) || '';
+  const name =
+    (header && load('content-disposition', contentDisposition).parse(header).parameters.filename) || '';
   // Many servers send UTF-8 where the standard has Latin-1.
   const asUtf8 = Buffer.from(name, 'latin1').toString();
   return /[\u0100-\uffff]/.test(name) || asUtf8.includes('\ufffd') ? name : asUtf8;

@@ -1,6 +1,8 @@
+import { isThenable } from './util/thenable.js';
+
 const BRAND = Symbol.for('hyperquext.error');
 
-/** The fields that an error is sure to have, by its code. */
+/** The fields that an error always has, by its code. */
 interface SureFields {
   EHTTPSTATUS: 'statusCode';
   ESCHEMA: 'issues';
@@ -125,3 +127,19 @@ export function isNetworkFailure(error: unknown): boolean {
 
 /** The default of every limit on a body that is held in memory. */
 export const MAX_COLLECTED_BYTES = 256 * 1024 * 1024;
+
+export function asError(thrown: unknown): Error {
+  return (thrown && typeof thrown === 'object' ? thrown : new Error(String(thrown))) as Error;
+}
+
+/** Runs a caller's callback where nothing else would catch what it throws, or what its promise rejects with. */
+export function callSafely(callback: () => unknown, fail: (error: Error) => unknown): void {
+  try {
+    const result = callback();
+    if (isThenable(result)) result.then(undefined, (error: unknown) => fail(asError(error)));
+  } catch (error) {
+    fail(asError(error));
+  }
+}
+
+export function ignore(): void {}

@@ -1,9 +1,15 @@
-import type { Basequest, ClientRequest, IncomingMessage, TransportOptions } from './transport/types.js';
+import type {
+  Basequest,
+  ClientRequest,
+  IncomingMessage,
+  RequestHeaders,
+  TransportOptions,
+} from './transport/types.js';
 
-/** `queued` is a wait for an agent's limit, which is over at `started`. */
+/** A request is `queued` while an agent's limit holds it back, and `started` when that wait is over. */
 export type ConnectionStep = 'queued' | 'started' | 'dns' | 'connect' | 'tls' | 'ready';
 
-/** What a stream can tell of the body that it is. */
+/** The Content-Type and length that a stream such as a form knows of itself. */
 export interface StreamFacts {
   type: string;
   length: number | undefined | Promise<number | undefined>;
@@ -22,14 +28,16 @@ export interface Clock {
 
 /** What the portable code needs from a runtime. `node/` and `browser/` each export all of it. */
 export interface Platform {
-  /** Whether the runtime follows redirects, keeps cookies and has an HTTP cache of its own. */
-  isUserAgent: boolean;
+  /** The headers that a client sends unless it is told otherwise. */
+  usualHeaders(product: string): RequestHeaders | undefined;
+  /** The options for a request whose redirect the runtime must not follow by itself. */
+  withoutPlatformRedirects<Options extends TransportOptions>(options: Options): Options;
   request: Basequest;
   /** The URL that relative URLs are resolved against. */
   documentUrl(): string | undefined;
   /** Reports the steps of connecting, if there are any and they can be seen. */
   watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): void;
-  /** Whether a part of the request has gone out, whatever the steps say. */
+  /** Whether a part of the request has gone out. Under a mock that can be so while it still seems to connect. */
   hasSentBytes(request: ClientRequest): boolean;
   /** Frees the connection under a whole response, which stays readable. If a streamed upload is cut, it is closed. */
   releaseConnection(request: ClientRequest, response: IncomingMessage, wasStreamed: boolean): void;

@@ -1,15 +1,13 @@
 import { originOf } from '../../platform/transport/base-request.js';
-import { isUserAgent } from '../../platform/index.js';
 import { holdsBytes } from '../chunks.js';
 import { asError, invalid } from '../errors.js';
 import type { Callback } from '../types.js';
 import { encodeFields, takePayload } from '../upload/payload.js';
-import { warnOfForeignOptions } from './foreign-options.js';
 import { mergeHeaders } from './headers.js';
 import { locate, withQuery } from './location.js';
 import type { ParsedOptions, RequestOptions } from './options.js';
 
-/** Options that were found bad keep the error, so that it can fail the stream. */
+/** A call never throws, so an error in its options is kept here until it can fail the stream. */
 type Checked = ParsedOptions & { optionError?: Error };
 
 /** The options among `(uri?, options?)`, as they were given. */
@@ -82,7 +80,6 @@ export function readyToSend(options: Checked): ParsedOptions {
     options.query = undefined;
     locate(options);
   }
-  if (!isUserAgent) warnOfForeignOptions(options);
   const { timeout } = options;
   if (options.maxBytes === null) options.maxBytes = undefined;
   checkLimit(options.maxBytes);

@@ -4,10 +4,8 @@ import type { RequestOptions } from './options.js';
 export type HeaderChanges = Record<string, HeaderValue | undefined>;
 
 function keyOf(headers: object, name: string): string | undefined {
-  for (const key in headers) {
-    if (key === name) return key;
-    if (key.length === name.length && key.toLowerCase() === name.toLowerCase()) return key;
-  }
+  const wanted = name.toLowerCase();
+  for (const key in headers) if (key.toLowerCase() === wanted) return key;
   return undefined;
 }
 
@@ -31,11 +29,9 @@ export function withHeaders<Options extends { headers?: RequestHeaders }>(
   options: Options,
   changes: HeaderChanges,
 ): Options {
-  const copy = { ...options };
-  // Not by spreading, since adding a key to an object that was made so is slow in Node 20.
-  copy.headers = Object.assign({}, options.headers);
-  for (const name in changes) putHeader(copy.headers, name, changes[name]);
-  return copy;
+  const headers = Object.assign({}, options.headers);
+  for (const name in changes) putHeader(headers, name, changes[name]);
+  return { ...options, headers };
 }
 
 /** Adds headers given in any of the accepted forms to `target`. */

@@ -14,8 +14,8 @@ export function noteReceived(request: Answered, response: IncomingMessage): void
 }
 
 /**
- * The request, with another `res`. Node acts on the `res` of a real ClientRequest as its socket
- * closes, and would end or destroy a stream that was put there.
+ * A stand-in for the request that shows another `res`. The real one cannot be given it, since Node
+ * would end or destroy that stream when the socket closes.
  */
 export function withResponse(request: ClientRequest, res: IncomingMessage): ClientRequest {
   const own: Record<PropertyKey, unknown> = { res, [RECEIVED]: undefined };

@@ -1,16 +1,13 @@
 import { closedEarly } from '../../platform/error.js';
-import { Message } from '../../platform/transport/message.js';
 import type { CallStream } from '../call.js';
 import { contentLength } from '../request/headers.js';
 import type { HyperquextResponse } from '../types.js';
-import { receivedBy } from './final-request.js';
 
-/** Carries a response's body and fate over to the proxy, and leaves it unread until the proxy is read. */
+/** Passes a response's body, end or error on to the caller's stream, and reads only when that stream is read. */
 export class ResponseRelay {
   readonly #response: HyperquextResponse;
   readonly #stream: CallStream;
   #pulled = false;
-  #drained = false;
   #ended = false;
   #relayed = 0;
   #reporting = false;
@@ -29,24 +26,9 @@ export class ResponseRelay {
   pull(): void {
     const response = this.#response;
     this.reportIfHeard();
-    if (!this.#pulled) {
-      this.#pulled = true;
-      // A body that is all there needs no flow set up for it.
-      this.#drained = this.#hasArrived() && response.readableFlowing === null && !response.destroyed;
-      if (this.#drained) {
-        for (let chunk; (chunk = response.read() as Uint8Array | null) !== null;) this.#relay(chunk);
-        return this.#onEnd();
-      }
-      response.on('data', (chunk: Uint8Array) => this.#relay(chunk));
-    }
-    if (!this.#drained) response.resume();
-  }
-
-  /** A decorator may have copied `complete` onto a stream of its own that is still being written. */
-  #hasArrived(): boolean {
-    const response = this.#response;
-    const received = receivedBy(this.#stream.finalRequest!);
-    return response.complete && (response === received || response instanceof Message);
+    if (!this.#pulled) response.on('data', (chunk: Uint8Array) => this.#relay(chunk));
+    this.#pulled = true;
+    response.resume();
   }
 
   #relay(chunk: Uint8Array): void {
@@ -82,10 +64,10 @@ export class ResponseRelay {
     const stream = this.#stream;
     const end = (): void => {
       stream.push(null);
-      // Somebody read the response itself, and the proxy must still end.
+      // The caller has read the response instead of the stream, which must still end.
       if (!this.#pulled) stream.resume();
     };
-    // With no writable side to keep it open, ending would close the proxy and cut an upload.
+    // A stream with a `body` has no writable side, so its end would close it and cut the upload.
     const { written, sending } = stream.call;
     if (sending && !written && this.#response.statusCode < 300) void sending.then(end);
     else end();

@@ -1,11 +1,12 @@
 import { isIP, type LookupFunction } from 'node:net';
-import { intercept, invalid, type ParsedOptions } from '../../core/toolkit.js';
+import { ignore, intercept, invalid, type ParsedOptions } from '../../core/toolkit.js';
 import { proxyOf } from '../proxy/environment.js';
 import { HyperquextError, unsupported } from '../../platform/error.js';
-import { asLookup, resolveAll } from '../../platform/node/connect/race.js';
-import { givenAgent } from '../../platform/node/http1/request.js';
+import { asLookup, resolveAll } from '../../platform/node/connect/lookup.js';
+import { givenAgent } from '../../platform/node/http1/given-agent.js';
 import { wireSourceOf } from '../../platform/transport/wire-source.js';
 import type { TransportOptions } from '../../platform/transport/types.js';
+import { isThenable } from '../../platform/util/thenable.js';
 import { inOneSpelling, isPublicAddress } from './ranges.js';
 
 export interface AllowAddressOptions {
@@ -61,7 +62,7 @@ function guarded(judge: Judge, base: LookupFunction | undefined): LookupFunction
       const allowed = (await resolveAll({ ...question, lookup: base })).filter(({ address }) =>
         isAllowed(judge, address),
       );
-      // The message may reach the stranger, so it does not say where the name leads.
+      // The message may be shown to whoever gave the URL, so it does not say where the name leads.
       if (!allowed.length) throw blocked(`any address of ${question.host}`);
       return allowed;
     });
@@ -71,7 +72,9 @@ function guarded(judge: Judge, base: LookupFunction | undefined): LookupFunction
 
 /** Anything but `true` refuses, so that the promise of an async function lets nothing through. */
 function isAllowed(judge: Judge, address: string): boolean {
-  return judge(inOneSpelling(address)) === true;
+  const verdict: unknown = judge(inOneSpelling(address));
+  if (isThenable(verdict)) verdict.then(undefined, ignore);
+  return verdict === true;
 }
 
 function blocked(what: string): HyperquextError {

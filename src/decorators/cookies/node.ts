@@ -1,146 +1,62 @@
-// Puts the jars that callers bring behind one interface, and corrects where tough-cookie parts
-// from curl and browsers.
-import { unsupported } from '../../platform/error.js';
-import { load } from '../../platform/node/load.js';
-import type { StoredCookie, ToughCookieJar } from './tough-cookie.js';
+import { asError, getHeader, intercept, withHeaders, type Decorator } from '../../core/toolkit.js';
+import { originOf } from '../../platform/transport/base-request.js';
+import type { Basequest, IncomingMessage, TransportOptions } from '../../platform/transport/types.js';
+import { wireSourceOf, withWireSource } from '../../platform/transport/wire-source.js';
+import { adaptJar, createCookieJar } from './jar-adapters.js';
+import type { CookieOptions } from './options.js';
 
-export interface Jar {
-  /** The value of a Cookie header. With `now` it is no promise, and the jar's store must be synchronous. */
-  read(url: string, now?: boolean): string | Promise<string>;
-  store(setCookie: string, url: string, now?: boolean): unknown;
+type JarOption = NonNullable<CookieOptions['jar']>;
+
+/** Returns a function that finds the jar for the `jar` option, and keeps the one that `true` means. */
+export function jarFinder(): (option: JarOption) => JarOption {
+  let own: JarOption | undefined;
+  return (option) => (option === true ? (own ??= createCookieJar()) : option);
 }
 
-/** The methods of a `cookiejar` jar that are used. */
-interface CookiejarJar {
-  getCookies(access: { domain: string; path: string; secure: boolean; script: boolean }): {
-    name: string;
-    value: string;
-    path: string;
-  }[];
-  setCookie(cookie: string, domain: string, path: string): unknown;
+/** A `cookies` whose uses all have the same jar. */
+export function sharedCookies(): Decorator<CookieOptions> {
+  const findJar = jarFinder();
+  return intercept<CookieOptions>(async (options, next) => {
+    if (!options.jar) return next(options);
+    const jar = adaptJar(Object(findJar(options.jar)));
+    const url = cookieUrl(options);
+    // Without `jar`, the stages further in know that the Cookie header is all there is.
+    const response = await next({ ...withCookies(options, await jar.read(url)), jar: undefined });
+    for (const cookie of response.headers['set-cookie'] ?? []) await jar.store(cookie, url);
+    return response;
+  });
 }
 
-const LENIENT = { ignoreError: true };
-const LAST_DATE = Date.UTC(9999, 0);
-/** Stands for the byte A0, which ends many UTF-8 characters and which tough-cookie trims as a space. */
-const MASK = '\ue0a0';
-
-export function adaptJar(jar: object): Jar {
-  if ('getCookieString' in jar) return adaptToughCookie(jar as ToughCookieJar);
-  if ('getCookies' in jar) return adaptCookiejar(jar as CookiejarJar);
-  throw unsupported('this kind of jar');
-}
-
-/** tough-cookie decodes a URL's path before it matches it, and cannot keep cookies for some hosts. */
-function forToughCookie(url: string): string {
-  return url.replace(
-    /^(\w+:\/\/)([^/]*?)\.?(:\d+)?(\/.*)$/s,
-    (_, scheme, host: string, port = '', path: string) => {
-      const name = /^(local|example|test)$/i.test(host) ? `${host}.invalid` : host;
-      return scheme + name + port + path.replaceAll('%', '%25');
-    },
-  );
-}
-
-function adaptToughCookie(jar: ToughCookieJar): Jar {
-  return {
-    read(url, now) {
-      const asked = forToughCookie(url);
-      if (!/^[^?]*%/.test(url) || !jar.getCookies)
-        return now ? jar.getCookieStringSync(asked) : jar.getCookieString(asked);
-      if (now) return joined(jar.getCookiesSync!(asked), jar.getCookiesSync!(url));
-      return Promise.all([jar.getCookies(asked), jar.getCookies(url)]).then((found) => joined(...found));
-    },
-    store(text, url, now) {
-      const kind = classOf(jar);
-      const cookie = kind
-        ? parse(
-            text,
-            url,
-            new kind(undefined, { looseMode: jar.enableLooseMode, rejectPublicSuffixes: false }),
-          )
-        : text;
-      return cookie && jar[now ? 'setCookieSync' : 'setCookie'](cookie, forToughCookie(url), LENIENT);
-    },
-  };
-}
-
-/** A cookie that the caller put into the jar without a Path was filed under the decoded one. */
-function joined(byRawPath: StoredCookie[], byDecodedPath: StoredCookie[]): string {
-  const seeded = byDecodedPath.filter(
-    ({ pathIsDefault, key }) => pathIsDefault && !byRawPath.some((cookie) => cookie.key === key),
-  );
-  return [...seeded, ...byRawPath].map((cookie) => cookie.cookieString()).join('; ');
-}
-
-type JarClass = new (store: undefined, options: object) => ToughCookieJar;
-
-/** A jar takes only the Cookie objects of its own copy of the library, which may not be ours. */
-function classOf(jar: object): JarClass | undefined {
-  let found;
-  for (let level = jar; (level = Object.getPrototypeOf(level) as object);) {
-    if (Object.hasOwn(level, 'cloneSync') && Object.hasOwn(level, 'setCookieSync')) found = level.constructor;
-  }
-  return found as JarClass | undefined;
-}
-
-/** The cookie as a browser would keep it, by way of an empty jar. */
-function parse(text: string, url: string, scratch: ToughCookieJar): StoredCookie | undefined {
-  const { hostname, protocol } = new URL(url);
-  // A name without a dot counts as a public suffix, which a host may still name as its own Domain.
-  const masked = text
-    .replaceAll('\xa0', MASK)
-    .replace(/;\s*domain\s*=\s*\.?([^;.\s]+)\s*(?=;|$)/gi, (attribute, domain: string) =>
-      domain.toLowerCase() === hostname ? '' : attribute,
-    );
-  const cookie = scratch.setCookieSync(masked, forToughCookie(url), LENIENT);
-  const isTrusted = protocol === 'https:' || /^(127\.[\d.]+|\[::1\]|(.+\.)?localhost)$/.test(hostname);
-  if (!cookie || (cookie.secure && !isTrusted)) return undefined;
-  for (const field of ['key', 'value', 'path'] as const)
-    cookie[field] = cookie[field].replaceAll(MASK, '\xa0');
-  if (cookie.hostOnly) cookie.domain = null;
-  // tough-cookie would count Max-Age from the last use.
-  if (cookie.maxAge !== null) {
-    cookie.expires = new Date(Math.min(Math.max(0, cookie.expiryTime()!), LAST_DATE));
-    cookie.maxAge = null;
-  }
-  return cookie;
-}
-
-function adaptCookiejar(jar: CookiejarJar): Jar {
-  return {
-    read(url) {
-      const { hostname, pathname, protocol } = new URL(url);
-      return (
-        jar
-          .getCookies({ domain: hostname, path: pathname, secure: protocol === 'https:', script: false })
-          // cookiejar takes `/deep` for a folder of `/deeper`.
-          .filter(({ path }) => !path || path.endsWith('/') || /^($|\/)/.test(pathname.slice(path.length)))
-          .map(({ name, value }) => `${name}=${value}`)
-          .join('; ')
-      );
-    },
-    // cookiejar takes any Domain and knows no Max-Age, so tough-cookie decides and cookiejar only keeps.
-    store(text, url) {
-      const cookie = parse(text, url, createCookieJar());
-      if (!cookie) return;
-      const attributes = [
-        `${cookie.key}=${cookie.value}`,
-        `path=${cookie.path}`,
-        cookie.domain && `domain=.${cookie.domain}`,
-        cookie.expires instanceof Date && `expires=${cookie.expires.toISOString()}`,
-        cookie.secure && 'secure',
-        cookie.httpOnly && 'httponly',
-      ];
+/** Sends the cookies in `jar` and stores those that come back. The jar's store must be synchronous. */
+export function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra & CookieOptions> {
+  const findJar = jarFinder();
+  return withWireSource((options, onResponse) => {
+    if (!options.jar) return request(options, onResponse);
+    const jar = adaptJar(Object(findJar(options.jar)));
+    const url = cookieUrl(options);
+    const sent = request(withCookies(options, jar.read(url, true) as string), onResponse);
+    return sent.prependOnceListener('response', ({ headers }: IncomingMessage) => {
       try {
-        jar.setCookie(attributes.filter(Boolean).join('; '), new URL(url).hostname, cookie.path);
-      } catch {
-        // One cookie that cookiejar cannot read must not spoil the others.
+        for (const cookie of headers['set-cookie'] ?? []) jar.store(cookie, url, true);
+      } catch (error) {
+        sent.emit('error', asError(error));
       }
-    },
-  };
+    });
+  }, wireSourceOf(request));
 }
 
-export function createCookieJar(): ToughCookieJar {
-  return new (load('tough-cookie').CookieJar)() as unknown as ToughCookieJar;
+/** The URL that cookies are matched by. A Host header stands in for the host, as it does for the server. */
+function cookieUrl(options: TransportOptions): string {
+  const host = getHeader(options.headers, 'host');
+  return originOf(host ? { protocol: options.protocol, host } : options) + (options.path || '/');
+}
+
+/** Adds the jar's cookies after the caller's own, which win where the names are the same. */
+function withCookies<Options extends TransportOptions>(options: Options, stored: string): Options {
+  if (!stored) return options;
+  const given = getHeader(options.headers, 'cookie')?.split(/;[ \t]*/) ?? [];
+  const nameOf = (pair: string): string | undefined => pair.split('=', 1)[0];
+  const names = new Set(given.map(nameOf));
+  const added = stored.split(/;[ \t]*/).filter((pair) => !names.has(nameOf(pair)));
+  return withHeaders(options, { Cookie: [...given, ...added].join('; ') });
 }

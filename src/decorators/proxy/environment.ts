@@ -1,6 +1,6 @@
 import type { ParsedOptions } from '../../core/toolkit.js';
 import { warnOnce } from '../../platform/index.js';
-import { givenAgent } from '../../platform/node/http1/request.js';
+import { givenAgent } from '../../platform/node/http1/given-agent.js';
 import type { Basequest, TransportOptions } from '../../platform/transport/types.js';
 import { parseProxy, type ProxyOptions } from './options.js';
 import { isProxyAgent } from './login.js';

@@ -1,7 +1,7 @@
 import { getHeader, withHeaders } from '../../core/toolkit.js';
 import { hasLeftOrigin } from '../redirects/origin.js';
 import { HyperquextError } from '../../platform/error.js';
-import { givenAgent } from '../../platform/node/http1/request.js';
+import { givenAgent } from '../../platform/node/http1/given-agent.js';
 import type { TransportOptions } from '../../platform/transport/types.js';
 import type { ProxyOptions } from './options.js';
 

@@ -1,3 +1,2 @@
-export { environmentProxy } from './environment.js';
-export { asDirectHop, withoutStrayProxyLogin } from './login.js';
-export { sendThroughProxy } from './send.js';
+export { proxyquest, tunnelquest, withProxies } from './basequest.js';
+export { asDirectHop } from './login.js';

@@ -3,7 +3,8 @@ import { basicCredentials, originOf } from '../../platform/transport/base-reques
 import { HyperquextError } from '../../platform/error.js';
 import { sharedAgent } from '../../platform/node/http1/agents.js';
 import { connectionOptions, type Tunnel } from '../../platform/node/connect/options.js';
-import { followDialling, givenAgent } from '../../platform/node/http1/request.js';
+import { givenAgent } from '../../platform/node/http1/given-agent.js';
+import { followDialling } from '../../platform/node/http1/request.js';
 import type {
   Basequest,
   ClientRequest,

@@ -1,5 +1,5 @@
 import { intercept } from '../../core/toolkit.js';
-import { isUserAgent } from '../../platform/index.js';
+import { withoutPlatformRedirects } from '../../platform/index.js';
 import { followMarked } from './loop.js';
 import { markHttpRedirect, type RedirectOptions } from './next-hop.js';
 
@@ -10,9 +10,7 @@ export interface FollowRedirectsOptions extends RedirectOptions {
 
 /** Follows redirects for every method, as browsers do. */
 export const followRedirects = /* @__PURE__ */ intercept<FollowRedirectsOptions>((options, next, context) => {
-  const off = options.followRedirects === false;
-  // A browser would follow it behind our back.
-  if (isUserAgent && (off || options.maxRedirects === 0))
-    options = { ...options, redirect: options.redirect === 'error' ? 'error' : 'manual' };
-  return off ? next(options) : followMarked(options, next, context, markHttpRedirect);
+  const isOff = options.followRedirects === false;
+  const asked = isOff || options.maxRedirects === 0 ? withoutPlatformRedirects(options) : options;
+  return isOff ? next(asked) : followMarked(asked, next, context, markHttpRedirect);
 });

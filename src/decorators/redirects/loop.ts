@@ -9,7 +9,6 @@ import {
   type Redirect,
 } from '../../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../../platform/error.js';
-import { isUserAgent } from '../../platform/index.js';
 import { redirected, type RedirectOptions } from './next-hop.js';
 
 /** `$redirector` tells the loops further in that one further out does the following and the counting. */
@@ -27,16 +26,20 @@ export async function followMarked(
   if (first.$redirector) return mark(await send(first));
   const limit = first.maxRedirects ?? DEFAULT_MAX_REDIRECTS;
   const redirects: Redirect[] = [];
-  // `redirects` is there from the start, since adding a key to a copy made by spreading is slow in Node 20.
+  // `redirects` is declared now and filled in at the end, since Node 20 is slow to add a key to a spread copy.
   let options: LoopOptions = Object.assign({}, first, { $redirector: true, redirects: undefined });
 
   for (;;) {
-    const response = mark(
-      await (redirects.length ? send(options).catch(failAfter(redirects)) : send(options)),
-    );
+    let response: HyperquextResponse;
+    try {
+      response = mark(await send(options));
+    } catch (error) {
+      // This tells a retry further out that the first request has been carried out.
+      throw redirects.length && isNetworkFailure(error) ? withHidden(error as Error, { redirects }) : error;
+    }
     const request = (response.request ??= { ...options });
     if (request.redirects) redirects.push(...request.redirects);
-    const redirect = first.redirect === 'manual' && !isUserAgent ? undefined : response.$redirect;
+    const redirect = first.redirect === 'manual' ? undefined : response.$redirect;
     if (!redirect) {
       request.redirects = redirects;
       (request as LoopOptions).$redirector = undefined;
@@ -61,11 +64,4 @@ export async function followMarked(
       discard(response);
     }
   }
-}
-
-/** Tells a retry further out that the first request has been carried out. */
-function failAfter(redirects: Redirect[]): (error: unknown) => never {
-  return (error) => {
-    throw isNetworkFailure(error) ? withHidden(error as Error, { redirects }) : error;
-  };
 }

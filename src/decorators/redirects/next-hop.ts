@@ -83,7 +83,7 @@ function movedTo<Options extends ParsedOptions & RedirectOptions>(
     if (!allowed.includes('authorization')) next.auth = undefined;
     next.socketPath = next.servername = undefined;
     Object.assign(next, { leftFirstOrigin: true });
-    // One of Node's own agents serves one scheme, so it is filed under that one.
+    // An agent of Node's serves one scheme only, so it is kept for the hops of that scheme.
     const agent = options.agent as { protocol?: string; connect?: unknown } | undefined;
     if (agent?.protocol && !agent.connect && target.protocol !== options.protocol) {
       next.agent = { [agent.protocol.slice(0, -1)]: agent };

@@ -37,11 +37,11 @@ export interface RetryOptions extends RetryAfterOptions {
 
 type Options = ParsedOptions & RetryOptions;
 
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+const TEMPORARY_STATUSES = [408, 429, 500, 502, 503, 504];
 
-/** Tries again after a passing failure, and resumes a download that breaks. */
+/** Tries again after a temporary failure, and resumes a download that breaks. */
 export const retry = /* @__PURE__ */ intercept<RetryOptions>((options, next, context) =>
-  options.retry === false ? next(options) : new Attempts(options, next, context).send(options, true),
+  options.retry === false ? next(options) : new Attempts(options, next, context).resumableResponse(),
 );
 
 class Attempts {
@@ -58,8 +58,12 @@ class Attempts {
     this.#context = context;
   }
 
-  /** Sends until an answer is to stand. That of the first request may later be resumed. */
-  async send(options: Options, isFirst: boolean): Promise<HyperquextResponse> {
+  async resumableResponse(): Promise<HyperquextResponse> {
+    const response = await this.#sendUntilFinal(this.#options);
+    return resumable(response, this.#options, (...broken) => this.#askForRest(...broken));
+  }
+
+  async #sendUntilFinal(options: Options): Promise<HyperquextResponse> {
     for (;;) {
       this.#made++;
       let response: HyperquextResponse;
@@ -67,14 +71,13 @@ class Attempts {
         response = await this.#next(options);
       } catch (thrown) {
         const error = thrown as Failure;
-        const delay = this.#delayAfter(error);
+        const delay = await this.#delayAfter(error);
         if (delay === undefined) throw error;
         await this.#wait(delay, { error });
         continue;
       }
-      const delay = this.#delayAfter(null, response);
-      if (delay === undefined)
-        return isFirst ? resumable(response, options, (...broken) => this.#askForRest(...broken)) : response;
+      const delay = await this.#delayAfter(null, response);
+      if (delay === undefined) return response;
       discard(response);
       await this.#wait(delay, { statusCode: response.statusCode });
     }
@@ -85,14 +88,14 @@ class Attempts {
     const progressed = offset > (this.#offset ?? 0);
     this.#offset = offset;
     if (progressed) this.#failedInARow = -1;
-    const delay = this.#delayAfter(error);
+    const delay = await this.#delayAfter(error);
     if (delay === undefined) throw error;
     await this.#wait(delay, { error });
-    return this.send(rest, false);
+    return this.#sendUntilFinal(rest);
   }
 
   /** How long to wait before the next attempt. Undefined if there is to be none. */
-  #delayAfter(error: Failure | null, response?: HyperquextResponse): number | undefined {
+  async #delayAfter(error: Failure | null, response?: HyperquextResponse): Promise<number | undefined> {
     const options = this.#options;
     const { retry: decide, retryDelay, maxRetryAfter = DEFAULT_MAX_RETRY_AFTER } = options;
     const maxRetries = typeof decide === 'number' ? decide : (options.maxRetries ?? 2);
@@ -100,7 +103,7 @@ class Attempts {
       return undefined;
     const wanted =
       typeof decide === 'function'
-        ? decide(error, response, this.#made)
+        ? await decide(error, response, this.#made)
         : isWorthRetrying(options, error, response);
     if (!wanted || !this.#context.canReplay(options)) return undefined;
 
@@ -119,7 +122,7 @@ class Attempts {
 }
 
 function isWorthRetrying({ method }: Options, error: Failure | null, response?: HyperquextResponse): boolean {
-  if (response) return PASSING_STATUSES.includes(response.statusCode) && isIdempotent(method);
+  if (response) return TEMPORARY_STATUSES.includes(response.statusCode) && isIdempotent(method);
   if (!error || !isNetworkFailure(error)) return false;
   // Without a connection nothing was sent, so any method is safe.
   return isIdempotent(method) || wasNeverSent(error);

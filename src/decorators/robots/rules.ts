@@ -1,3 +1,4 @@
+import * as robotsParser from 'lazy:robots-parser';
 import { TextDecoder } from 'node:util';
 import {
   chunksOf,
@@ -109,7 +110,7 @@ function inOneEscaping(text: string): string {
 }
 
 function parseRules(text: string): Rules {
-  const parsed = load('robots-parser')(`${ANY_ORIGIN}/robots.txt`, inOneEscaping(text));
+  const parsed = load('robots-parser', robotsParser)(`${ANY_ORIGIN}/robots.txt`, inOneEscaping(text));
   return {
     size: text.length,
     allows: (path, token) => parsed.isAllowed(ANY_ORIGIN + inOneEscaping(path), token) !== false,

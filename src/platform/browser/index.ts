@@ -1,6 +1,6 @@
 import type { Clock, Implements } from '../interface.js';
 import { onceEach } from '../util/once-each.js';
-import type { Basequest } from '../transport/types.js';
+import type { Basequest, TransportOptions } from '../transport/types.js';
 import { FetchRequest } from './fetch-request.js';
 import { nextTick } from './streams.js';
 import { XhrRequest } from './xhr-request.js';
@@ -9,7 +9,16 @@ export type Checked = Implements<typeof import('./index.js')>;
 
 export const isUserAgent = true;
 
+/** A browser sends its own. */
+export function usualHeaders(): undefined {}
+
+export function withoutPlatformRedirects<Options extends TransportOptions>(options: Options): Options {
+  return { ...options, stopsAtRedirect: true };
+}
+
 export const request: Basequest = (options, onResponse) => {
+  const { stopsAtRedirect } = options as { stopsAtRedirect?: boolean };
+  if (stopsAtRedirect && options.redirect !== 'error') options = { ...options, redirect: 'manual' };
   // Only XHR reports how an upload is getting on.
   const wantsXhr = (options as { reportUpload?: boolean }).reportUpload && !options.streamUpload;
   const usual = !globalThis.fetch || (wantsXhr && globalThis.XMLHttpRequest) ? 'xhr' : 'fetch';

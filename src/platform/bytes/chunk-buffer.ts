@@ -1,6 +1,6 @@
 import { Buffer } from '../streams.js';
 
-/** A chunk costs some 200 bytes to keep, and may hold a much larger buffer alive. */
+/** Smaller chunks are copied together, since each costs some 200 bytes to keep and may hold a larger buffer alive. */
 const WORTH_KEEPING = 16 * 1024;
 
 /** Holds a series of chunks in memory that is in proportion to their bytes, however small they are. */
@@ -33,11 +33,15 @@ export class ChunkBuffer {
   copy(): Buffer<ArrayBuffer> {
     // Not Buffer.concat, whose small results lie in a pool among other people's data.
     const whole = Buffer.allocUnsafeSlow(this.size);
-    this.parts().reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+    let at = 0;
+    for (const part of this.parts()) {
+      whole.set(part, at);
+      at += part.length;
+    }
     return whole;
   }
 
-  /** All of it, for a look that is soon over. It may be the one chunk that was added. */
+  /** All of it, without a copy if it is a single chunk. So do not keep or change the result. */
   view(): Uint8Array {
     return this.#parts.length === 1 ? this.#parts[0]! : this.copy();
   }

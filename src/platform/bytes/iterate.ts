@@ -15,7 +15,6 @@ export const DONE = { done: true, value: undefined } as const;
 
 /** Any iterator, as one that `for await` takes and whose `return` always gives a promise. */
 export function iterable<Item>(iterator: AsyncIterator<Item>): AsyncIterableIterator<Item> {
-  // The computed key goes last, since a literal is built slowly from such a key on.
   const result: AsyncIterableIterator<Item> = {
     next: () => iterator.next(),
     return: async () => (await iterator.return?.()) ?? DONE,
@@ -26,7 +25,7 @@ export function iterable<Item>(iterator: AsyncIterator<Item>): AsyncIterableIter
 
 export type Ending = Error | 'end';
 
-/** Tells how a stream came out, at once if it is over already. Closing before the end is an error. */
+/** Calls back once with the stream's end or its error, at once if it is over already. Closing early is an error. */
 export function onceOver(stream: EventStream, listener: (outcome: Ending) => void): void {
   let outcome: Ending | undefined;
   const settle = (result: Ending): void => {

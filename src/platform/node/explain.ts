@@ -4,7 +4,7 @@ const NO_INTERMEDIATE =
   "the server's certificate comes without the intermediate one that signed it, or that one is not trusted; " +
   'have the server send its whole chain, or add the intermediate to `ca` or NODE_EXTRA_CA_CERTS';
 
-/** The parse errors from connections that a caller's undici dispatcher has made. */
+/** The errors from connections that a caller's undici dispatcher has made. */
 export const fromDispatcher = new WeakSet<Error>();
 
 export function isLenient({ lenient, insecureHTTPParser }: TransportOptions): boolean {

@@ -1,19 +1,29 @@
 import type { Implements } from '../interface.js';
+import type { RequestHeaders, TransportOptions } from '../transport/types.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
 
+export { explain } from './explain.js';
 export { afterReading, realClock, webCrypto } from './host.js';
 export { hasSentBytes, releaseConnection, watchConnection } from './http1/connection.js';
-export { describeStream, expectLongUpload, prepareHead } from './http1/upload.js';
-export { debugLine, debugRequested, warnOnce } from './warn.js';
 export { request } from './http1/request.js';
+export { describeStream, expectLongUpload, prepareHead, whenContinued } from './http1/upload.js';
 export { createDecoder } from './text/decoders.js';
+export { guessEncoding } from './text/guess-encoding.js';
+export { debugLine, debugRequested, warnOnce } from './warn.js';
 
 export const isUserAgent: boolean = false;
+
+/** Many APIs answer 403 without them. */
+export function usualHeaders(product: string): RequestHeaders {
+  return { 'User-Agent': product, Accept: '*/*' };
+}
+
+/** Node follows none. */
+export function withoutPlatformRedirects<Options extends TransportOptions>(options: Options): Options {
+  return options;
+}
 
 export function documentUrl(): string | undefined {
   return undefined;
 }
-export { explain } from './explain.js';
-export { guessEncoding } from './text/guess-encoding.js';
-export { whenContinued } from './http1/upload.js';

@@ -1,5 +1,6 @@
-/** Written by scripts/build/node.js. It has no default under a bundler that does not read CommonJS. */
-declare module 'hyperquext-lazy-packages' {
-  const loaders: Record<string, (() => unknown) | undefined> | undefined;
-  export default loaders;
+/** A CommonJS file that requires the package, written by scripts/build/node.js. */
+declare module 'lazy:*' {
+  /** Undefined under a bundler that does not read CommonJS. */
+  const requirePackage: (() => unknown) | undefined;
+  export default requirePackage;
 }

@@ -1,16 +1,12 @@
 import { createRequire } from 'node:module';
 
-// Bundlers follow the `require` calls in it, which they cannot do for `createRequire`.
-import * as packages from 'hyperquext-lazy-packages';
-
 interface Modules {
+  'node:crypto': typeof import('node:crypto');
+  'node:dns': typeof import('node:dns');
   'node:https': typeof import('node:https');
   'node:tls': typeof import('node:tls');
   'node:zlib': typeof import('node:zlib');
-  'tough-cookie': typeof import('tough-cookie');
   chardet: typeof import('chardet');
-  'node:dns': typeof import('node:dns');
-  'node:crypto': typeof import('node:crypto');
   'content-disposition': typeof import('content-disposition');
   'robots-parser': (
     url: string,
@@ -19,15 +15,22 @@ interface Modules {
     isAllowed(url: string, token: string): boolean | undefined;
     getCrawlDelay(token: string): number | undefined;
   };
+  'tough-cookie': typeof import('tough-cookie');
   undici: typeof import('undici');
   'undici/package.json': { version: string };
 }
 
 const loaded: Partial<Modules> = {};
 
-/** Loads a module at its first use, for callers that cannot wait for `import()`. */
-export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
-  return (loaded[name] ??= (packages.default?.[name]?.() ?? requireHere(name)) as Modules[Name])!;
+/**
+ * Loads a module at its first use, for callers that cannot wait for `import()`. For a package that bundlers
+ * should find, pass `lazy:` and its name as imported: they follow that, and cannot follow `createRequire`.
+ */
+export function load<Name extends keyof Modules>(
+  name: Name,
+  lazy?: { default?: () => unknown },
+): Modules[Name] {
+  return (loaded[name] ??= (lazy?.default?.() ?? requireHere(name)) as Modules[Name])!;
 }
 
 function requireHere(name: string): unknown {

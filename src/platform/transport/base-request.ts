@@ -121,14 +121,11 @@ export function alreadySent(): HyperquextError {
   return new HyperquextError('ERR_HTTP_HEADERS_SENT', 'request already sent');
 }
 
-let last: (TransportOptions & { origin: string }) | undefined;
-
-/** The origin that the options of a hop name. The same string again is quicker to look up in a pool. */
+/** The origin that the options of a hop name. */
 export function originOf({ protocol, hostname, host, port }: TransportOptions): string {
   const name = hostname || host || 'localhost';
-  if (last?.host === name && last.port === port && last.protocol === protocol) return last.origin;
-  const bracketed = /^[^[]*:.*:/.test(name) ? `[${name}]` : name;
-  const origin = `${protocol || 'http:'}//${bracketed}${port && !/:\d+$/.test(bracketed) ? `:${port}` : ''}`;
-  last = { protocol, host: name, port, origin };
-  return origin;
+  const isBareIpv6 = /^[^[]*:.*:/.test(name);
+  const bracketed = isBareIpv6 ? `[${name}]` : name;
+  const hasPort = /:\d+$/.test(bracketed);
+  return `${protocol || 'http:'}//${bracketed}${port && !hasPort ? `:${port}` : ''}`;
 }

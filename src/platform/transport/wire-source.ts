@@ -1,18 +1,18 @@
-// What a cache can know of how a basequest reaches the server.
+// The cache may share a response only if it knows what a basequest puts on the wire. Ours carry a mark that says so.
 
-const REACH = Symbol.for('hyperquext.reach');
+const WIRE_SOURCE = Symbol.for('hyperquext.wireSource');
 
-/** `'options'` if they alone decide what goes on the wire; else the object that also does, the same way each time. */
+/** `'options'` if they alone decide what is sent. Else the one object that also has a say, such as a dispatcher. */
 export type WireSource = 'options' | object;
 
-/** Undefined for a basequest that could do anything. */
-export function wireSourceOf(basequest: object): WireSource | undefined {
-  return (basequest as { [REACH]?: WireSource })[REACH];
+/** Undefined for a basequest that could send anything. */
+export function wireSourceOf(basequest: object & { [WIRE_SOURCE]?: WireSource }): WireSource | undefined {
+  return basequest[WIRE_SOURCE];
 }
 
 export function withWireSource<Target extends object>(
   basequest: Target,
-  reach: WireSource | undefined,
+  source: WireSource | undefined,
 ): Target {
-  return Object.defineProperty(basequest, REACH, { value: reach });
+  return Object.defineProperty(basequest, WIRE_SOURCE, { value: source });
 }

@@ -6,7 +6,7 @@ import { proxyFromEnvironment } from '../../proxy/environment.js';
 import type { ProxyOptions } from '../../proxy/options.js';
 import { connectionOptions } from '../../../platform/node/connect/options.js';
 import { load } from '../../../platform/node/load.js';
-import { givenAgent } from '../../../platform/node/http1/request.js';
+import { givenAgent } from '../../../platform/node/http1/given-agent.js';
 import { fingerprint } from '../../../platform/node/connect/tls-context.js';
 import type { WireSource } from '../../../platform/transport/wire-source.js';
 import type { TransportOptions } from '../../../platform/transport/types.js';

@@ -1,16 +1,17 @@
 import net from 'node:net';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
+import { BoundedMap } from '../../util/bounded-map.js';
 import { connectionKey, connectionOptions, type ConnectionOptions } from './options.js';
 import { needsRace, race, type Dialling } from './race.js';
 import { load } from '../load.js';
-import { withSharedContext } from './tls-context.js';
+import { returningErrors, withSharedContext } from './tls-context.js';
 
 /** `path` is that of a Unix socket. */
 export type Endpoint = Omit<ConnectionOptions, 'host' | 'port'> & { host: string; port: number };
 
 const MAX_SESSIONS = 100;
 
-const sessions = new Map<string, Buffer>();
+const sessions = /* @__PURE__ */ new BoundedMap<Buffer>({ entries: MAX_SESSIONS });
 
 /**
  * Opens a connection for either transport. A caller that gives `dialling` can wait for a race
@@ -53,22 +54,6 @@ function connectSecurely(
     .connect(withSharedContext(options))
     .setNoDelay(endpoint.noDelay !== false);
   if (!resumes) return socket;
-  socket.on('session', (granted: Buffer) => {
-    if (sessions.size >= MAX_SESSIONS) sessions.delete(sessions.keys().next().value!);
-    sessions.set(key, granted);
-  });
+  socket.on('session', (granted: Buffer) => sessions.set(key, granted));
   return socket.once('close', (failed: boolean) => failed && sessions.delete(key));
-}
-
-type IdentityCheck = NonNullable<TlsOptions['checkServerIdentity']>;
-
-/** Node expects a refusal to be returned, and ends the process at one that is thrown. */
-function returningErrors(check: IdentityCheck): IdentityCheck {
-  return (...asked) => {
-    try {
-      return check(...asked);
-    } catch (error) {
-      return Object(error) === error ? (error as Error) : new Error(String(error));
-    }
-  };
 }

@@ -3,7 +3,7 @@ import type { TransportOptions } from '../../transport/types.js';
 import { load } from '../load.js';
 import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
 
-/** Another way to the target than dialling it. */
+/** A way to the target through a proxy. */
 export interface Tunnel {
   /** Equal for tunnels whose connections can be shared. */
   key: string;
@@ -14,6 +14,8 @@ export interface Tunnel {
 }
 
 export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel; noDelay?: boolean };
+
+export const MAX_HEADER_SIZE = 256 * 1024;
 
 const LONGEST_KEY = 4096;
 
@@ -41,7 +43,7 @@ export function connectionOptions(options: ConnectionOptions): ConnectionOptions
   return found;
 }
 
-/** Equal only where one connection can serve both: a request that pins a certificate gets no socket that did not. */
+/** Equal for requests that may share a connection. One that pins a certificate must not get a socket that did not. */
 export function connectionKey(shaping: ConnectionOptions | undefined, secure: boolean): string {
   const defaults = secure ? tlsDefaults() : '';
   if (!shaping) return defaults;

@@ -2,14 +2,14 @@
 // reach a slow server whose other addresses fail.
 import type { LookupAddress } from 'node:dns';
 import net from 'node:net';
-import { cutShort, HyperquextError } from '../../error.js';
+import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
 import { Timer } from '../../util/timers.js';
 import type { ConnectionOptions } from './options.js';
 import { realClock } from '../host.js';
-import { load } from '../load.js';
+import { asLookup, resolveAll } from './lookup.js';
 
-/** Ties a connection that has no socket yet to the request that waits for it. */
+/** Lets a request follow, and give up, a connection that has no socket yet. */
 export interface Dialling {
   /** Set while there is something to give up. */
   cancel?: (() => void) | undefined;
@@ -23,44 +23,12 @@ type Target = Omit<ConnectionOptions, 'host' | 'port'> & {
   autoSelectFamilyAttemptTimeout?: number;
 };
 
-type Question = Pick<Target, 'host' | 'family' | 'hints' | 'lookup'>;
-
 /** How long an attempt runs alone before the next joins it. */
 const HEAD_START = 250;
 
 /** Whether the target may have several addresses, and the options let us try them side by side. */
 export function needsRace({ host, path, localPort, autoSelectFamily }: Target): boolean {
   return !path && !localPort && !net.isIP(host) && (autoSelectFamily ?? net.getDefaultAutoSelectFamily());
-}
-
-export async function resolveAll({ host, family, hints, lookup }: Question): Promise<LookupAddress[]> {
-  const dns = load('node:dns');
-  const options = {
-    family,
-    all: true,
-    hints: hints ?? (family || process.platform === 'win32' ? 0 : dns.ADDRCONFIG),
-  };
-  const found = await new Promise<string | LookupAddress[]>((resolve, reject) => {
-    ((lookup ?? dns.lookup) as net.LookupFunction)(host, options, (error, answer) =>
-      error ? reject(error) : resolve(answer),
-    );
-  });
-  const addresses = [found].flat().map((entry) => (typeof entry === 'string' ? entry : entry?.address));
-  const valid = addresses
-    .map((address) => ({ address, family: net.isIP(address) }))
-    .filter((entry) => entry.family);
-  if (!valid.length) throw new HyperquextError('ENOTFOUND', `the lookup of ${host} gave no address`);
-  return valid;
-}
-
-/** A `lookup` option that answers by `find`, in whichever form it is asked. */
-export function asLookup(find: (question: Question) => Promise<LookupAddress[]>): net.LookupFunction {
-  return (host, { family, hints, all }, answer) => {
-    find({ host, family: family as number | undefined, hints }).then(
-      (found) => (all ? answer(null, found) : answer(null, found[0]!.address, found[0]!.family)),
-      (error: Error) => answer(error, ''),
-    );
-  };
 }
 
 /**
@@ -128,7 +96,7 @@ export function race(
       return addresses.slice(0, 1);
     }),
   );
-  // Node asks at once, so a mock has taken this socket. One that it lets through gets every address.
+  // Node calls `lookup` at once, so if it has not, a mock has taken the socket and there is nothing to race.
   if (!hasAsked) return first;
 
   return new Promise((resolve, reject) => {
@@ -145,7 +113,7 @@ function alternating(addresses: LookupAddress[]): LookupAddress[] {
   return first.flatMap((entry) => [entry, ...other.splice(0, 1)]).concat(other);
 }
 
-/** In the shape that Node gives it. */
+/** One error for all the attempts, in the shape that Node gives it. */
 function combined(errors: NodeJS.ErrnoException[]): Error {
   if (errors.length === 1) return errors[0]!;
   return Object.assign(new AggregateError(errors, errors.map(({ message }) => message).join(', ')), {

@@ -1,4 +1,6 @@
+import { asError } from '../../error.js';
 import type { ConnectionOptions, SecureContext } from 'node:tls';
+import { BoundedMap } from '../../util/bounded-map.js';
 import { load } from '../load.js';
 
 const MAX_CONTEXTS = 64;
@@ -28,7 +30,7 @@ export const CONTEXT_OPTIONS = [
   'ticketKeys',
 ] as const;
 
-const contexts = new Map<string, SecureContext>();
+const contexts = /* @__PURE__ */ new BoundedMap<SecureContext>({ entries: MAX_CONTEXTS });
 const identities = new WeakMap<object, number>();
 let lastIdentity = 0;
 
@@ -45,7 +47,7 @@ export function fingerprint(value: unknown): string {
 let trusted: readonly string[] = [];
 let trustChanges = 0;
 
-/** Changes whenever one of the settings does that a program can change for all its TLS connections. */
+/** A text that changes whenever a program changes one of Node's process-wide TLS settings. */
 export function tlsDefaults(): string {
   const tls = load('node:tls') as typeof import('node:tls') & {
     setDefaultCACertificates?: unknown;
@@ -72,11 +74,23 @@ export function withSharedContext<Options extends ConnectionOptions>(options: Op
   if (options.secureContext) return options;
   const key =
     tlsDefaults() + fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));
-  let secureContext = contexts.get(key);
-  if (!secureContext) {
-    secureContext = load('node:tls').createSecureContext(options);
-    if (contexts.size >= MAX_CONTEXTS) contexts.delete(contexts.keys().next().value!);
-    contexts.set(key, secureContext);
-  }
+  const secureContext = contexts.get(key) ?? contexts.set(key, load('node:tls').createSecureContext(options));
   return { ...options, secureContext };
+}
+
+type IdentityCheck = NonNullable<ConnectionOptions['checkServerIdentity']>;
+
+const safeChecks = new WeakMap<IdentityCheck, IdentityCheck>();
+
+/** Node expects a refusal to be returned, and ends the process at one that is thrown. The same check gives the same function. */
+export function returningErrors(check: IdentityCheck): IdentityCheck {
+  const safe: IdentityCheck = (...asked) => {
+    try {
+      return check(...asked);
+    } catch (error) {
+      return asError(error);
+    }
+  };
+  if (!safeChecks.has(check)) safeChecks.set(check, safe);
+  return safeChecks.get(check)!;
 }

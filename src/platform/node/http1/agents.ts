@@ -1,11 +1,12 @@
-// Node's own Agent. It does all the pooling, and its hooks are overridden.
+// Our agents are Node's own Agent, which does the pooling, with its documented hooks overridden.
 import http from 'node:http';
 import type { Socket } from 'node:net';
+import { ignore } from '../../error.js';
 import { isThenable } from '../../util/thenable.js';
 import { connect, type Endpoint } from '../connect/connect.js';
 import { connectionKey, connectionOptions, type ConnectionOptions } from '../connect/options.js';
 import type { Dialling } from '../connect/race.js';
-import { IdleSockets } from './idle-sockets.js';
+import { idleSockets, keepIdle } from './idle-sockets.js';
 import { load } from '../load.js';
 import { pendingSocket } from './pending-socket.js';
 
@@ -20,8 +21,6 @@ export interface Pooling extends Dialling {
 type Options = Endpoint & { pooling?: Pooling };
 type Connected = (error: Error | null, socket?: Socket) => void;
 
-export const idleSockets = new IdleSockets();
-
 const agents: http.Agent[] = [];
 const ownAgents = new WeakSet<object>();
 
@@ -35,11 +34,9 @@ export function isSharedAgent(agent: object | undefined): boolean {
 }
 
 export function poolingFor(options: ConnectionOptions, secure: boolean): Pooling {
-  idleSockets.retireOverdue();
+  idleSockets.closeOverdue();
   return { key: connectionKey(connectionOptions(options), secure) };
 }
-
-function ignore(): void {}
 
 function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
   /** Node makes a list for a name before it connects, and removes it only with its last socket. */
@@ -77,10 +74,10 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
       }
     },
 
-    keepSocketAlive: (socket: Socket): boolean => idleSockets.add(socket),
+    keepSocketAlive: keepIdle,
 
     reuseSocket(socket: Socket, request: http.ClientRequest): void {
-      idleSockets.remove(socket);
+      idleSockets.delete(socket);
       (http.Agent.prototype as typeof agent).reuseSocket.call(agent, socket, request);
     },
   });

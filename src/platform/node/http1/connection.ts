@@ -1,15 +1,13 @@
 import type { Agent } from 'node:http';
 import type { Socket } from 'node:net';
-import type { ConnectionStep } from '../../interface.js';
 import type { ClientRequest, IncomingMessage } from '../../transport/types.js';
-
-type OnStep = (step: ConnectionStep) => void;
+import { watchSocket, type OnStep } from '../connect/steps.js';
 
 export function watchConnection(request: ClientRequest, onStep: OnStep): void {
   if (request.reusedSocket) return;
   const queued = isQueued(request);
   onStep(queued ? 'queued' : 'started');
-  // node:http shows its socket; the undici transport tells of the steps.
+  // Until a request has its socket, and always on undici, the transport reports the steps by `connecting`.
   request.on('connecting', onStep).on('socket', (socket: Socket) => {
     if (queued) onStep('started');
     watchSocket(socket, onStep);
@@ -57,17 +55,4 @@ function freeSocket(request: NodeRequest, response: IncomingMessage & { socket?:
   onEnd.call(response);
   // Destroying the response must not touch a socket that may be another request's by then.
   if (request.destroyed) response.socket = null;
-}
-
-export function watchSocket(
-  socket: Socket & { encrypted?: boolean; secureConnecting?: boolean },
-  onStep: OnStep,
-): void {
-  const reached = (step: ConnectionStep) => (): void => {
-    onStep(step);
-    if (step === (socket.encrypted ? 'tls' : 'connect')) onStep('ready');
-  };
-  if (socket.connecting) socket.once('lookup', reached('dns')).once('connect', reached('connect'));
-  if (socket.secureConnecting) socket.once('secureConnect', reached('tls'));
-  else if (!socket.connecting) onStep('ready');
 }

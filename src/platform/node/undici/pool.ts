@@ -5,12 +5,11 @@ import type { Client } from 'undici';
 import { cutShort } from '../../error.js';
 import type { ConnectionStep } from '../../interface.js';
 import { isThenable } from '../../util/thenable.js';
-import { connectionKey, type ConnectionOptions, type Tunnel } from '../connect/options.js';
-import { watchSocket } from '../http1/connection.js';
+import { connectionKey, MAX_HEADER_SIZE, type ConnectionOptions, type Tunnel } from '../connect/options.js';
+import { watchSocket } from '../connect/steps.js';
 import type { Dialling } from '../connect/race.js';
-import { IdleList, Idler, MAX_IDLE_CONNECTIONS } from '../connect/idle-list.js';
+import { IdleList } from '../connect/idle-list.js';
 import { load } from '../load.js';
-import { MAX_HEADER_SIZE } from '../http1/request.js';
 import { outlastHangUp } from '../http1/upload.js';
 import { connect, type Endpoint as Address } from '../connect/connect.js';
 
@@ -34,7 +33,10 @@ export class Pool {
   readonly #available = new Map<string, Connection[]>();
 
   /** Those that have no request at all. */
-  readonly #idle = new IdleList<Connection>();
+  readonly #idle = new IdleList<Connection>((connection) => {
+    this.withdraw(connection);
+    void connection.client.close();
+  });
 
   constructor(http2: boolean) {
     this.#http2 = http2;
@@ -62,12 +64,9 @@ export class Pool {
     else this.#available.set(connection.key, [connection]);
   }
 
-  rest(connection: Connection): void {
-    this.#idle.add(connection);
-    if (this.#idle.size <= MAX_IDLE_CONNECTIONS) return;
-    const oldest = this.#idle.oldest!;
-    this.withdraw(oldest);
-    void oldest.client.close();
+  /** undici closes an idle connection by itself, so only their number is limited here. */
+  keepIdle(connection: Connection): void {
+    this.#idle.add(connection, Infinity);
   }
 
   withdraw(connection: Connection): void {
@@ -78,7 +77,7 @@ export class Pool {
   }
 }
 
-export class Connection extends Idler<Connection> {
+export class Connection {
   readonly client: Client;
   readonly key: string;
   users = 1;
@@ -98,7 +97,6 @@ export class Connection extends Idler<Connection> {
     pool: Pool | undefined,
     key: string,
   ) {
-    super();
     this.key = key;
     this.#pool = pool;
     this.#streams = shareable ? STREAMS : 1;
@@ -140,7 +138,7 @@ export class Connection extends Idler<Connection> {
     const wasFull = this.users-- === this.capacity;
     if (this.#pool && this.isOpen && (whole || this.capacity > 1)) {
       if (wasFull) this.#pool.offer(this);
-      if (!this.users) this.#pool.rest(this);
+      if (!this.users) this.#pool.keepIdle(this);
     } else if (!this.users) {
       (this.#tunnel ?? this.#dialling).cancel?.();
       // undici is still inside the response that it has just finished.

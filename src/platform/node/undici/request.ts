@@ -5,9 +5,9 @@ import { BaseRequest, originOf, type Written } from '../../transport/base-reques
 import { cutShort, unsupported } from '../../error.js';
 import { Message } from '../../transport/message.js';
 import type { IncomingMessage } from '../../transport/types.js';
-import { connectionOptions, type ConnectionOptions } from '../connect/options.js';
+import { connectionOptions, MAX_HEADER_SIZE, type ConnectionOptions } from '../connect/options.js';
 import { fromDispatcher, isLenient } from '../explain.js';
-import { givenAgent, MAX_HEADER_SIZE } from '../http1/request.js';
+import { givenAgent } from '../http1/given-agent.js';
 import { hasNoBody, transferCodingFault } from '../http1/wire/framing.js';
 import { expectResponse, wasReset } from '../http1/wire/response-filter.js';
 import { Pool, type Connection } from './pool.js';

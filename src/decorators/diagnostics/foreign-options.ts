@@ -18,9 +18,8 @@ function warn(theirs: string, ours: string): void {
   warnOnce(`the option ${theirs} does nothing here: use ${ours}`);
 }
 
-/** The habits of got and axios. They never fail a request, since a decorator may have such an option. */
+/** Warns of the options of got and axios. They never fail a request, since a decorator may have one of that name. */
 export function warnOfForeignOptions(given: object): void {
-  // Spelt out, since a loop over the names would cost each request far more.
   const options = given as Foreign;
   if (options.searchParams) warn('searchParams', 'query');
   if (options.params) warn('params', 'query');

@@ -1,27 +1,14 @@
 // What `curl -v` shows, from the events of a call.
-import {
-  callSafely,
-  extensionPoints,
-  type CallStream,
-  type HyperquextResponse,
-  type Retry,
-} from '../core/toolkit.js';
-import type { HyperquextError } from '../platform/error.js';
-import { debugLine, debugRequested, nextTick } from '../platform/index.js';
-import type { ClientRequest } from '../platform/transport/types.js';
+import { callSafely, type CallStream, type HyperquextResponse, type Retry } from '../../core/toolkit.js';
+import type { HyperquextError } from '../../platform/error.js';
+import { nextTick } from '../../platform/index.js';
+import type { ClientRequest } from '../../platform/transport/types.js';
 
 const SECRET_HEADER = /auth|cookie|key|password|secret|session|token|signature|credential|jwt/i;
 
-/** With plugins, several streams tell of one thing. */
-const told = new WeakSet<object>();
+/** Under plugins one event passes through several streams, and is traced only once. */
+const traced = new WeakSet<object>();
 let calls = 0;
-
-export function supportTracing(): void {
-  extensionPoints.callStarted = (stream) => {
-    const { trace = debugRequested } = stream.reqopts;
-    if (trace) traceCall(stream, typeof trace === 'function' ? trace : debugLine);
-  };
-}
 
 /** Hides the credentials, query values and fragment of each URL in the text. */
 function withoutSecrets(text: string): string {
@@ -34,7 +21,7 @@ function headerLine(name: string, value: unknown): string {
   return `${name}: ${SECRET_HEADER.test(name) ? '…' : withoutSecrets(String(value))}`;
 }
 
-function traceCall(stream: CallStream, write: (line: string) => void): void {
+export function traceCall(stream: CallStream, write: (line: string) => void): void {
   const id = ++calls;
   const say = (line: string): void =>
     callSafely(
@@ -43,7 +30,10 @@ function traceCall(stream: CallStream, write: (line: string) => void): void {
       (error) => stream.destroy(error),
     );
   const on = <Subject extends object>(event: string, listener: (subject: Subject) => void): unknown =>
-    stream.on(event, (subject: Subject) => told.has(subject) || (told.add(subject), listener(subject)));
+    stream.on(event, (subject: Subject) => {
+      if (!traced.has(subject)) listener(subject);
+      traced.add(subject);
+    });
 
   on('request', (sent: ClientRequest) => traceHop(sent, say));
   on('redirect', ({ $redirect }: HyperquextResponse) =>
@@ -67,7 +57,7 @@ function traceCall(stream: CallStream, write: (line: string) => void): void {
 }
 
 function traceHop(sent: ClientRequest & { getHeaderNames?(): string[] }, say: (line: string) => void): void {
-  // By then the upload has set its headers.
+  // The upload sets its headers after the `request` event.
   nextTick(() => {
     say(`> ${sent.method} ${withoutSecrets(sent.path)}`);
     for (const name of sent.getHeaderNames?.() ?? []) say(`> ${headerLine(name, sent.getHeader(name))}`);

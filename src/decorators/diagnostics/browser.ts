@@ -1,0 +1,2 @@
+/** The main browser bundle has no room for them. They come with `hyperquext/client`. */
+export function supportDiagnosticsInMainEntry(): void {}

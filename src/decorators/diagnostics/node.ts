@@ -1,0 +1,1 @@
+export { supportDiagnostics as supportDiagnosticsInMainEntry } from './index.js';
