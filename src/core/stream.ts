@@ -15,7 +15,7 @@ import type { Callback, HyperquextResponse, RequestMembers, RequestProxy, Standa
 import { WrittenUpload } from './upload/written.js';
 
 type Done = (error?: Error | null) => void;
-type Tuning = (request: ClientRequest) => unknown;
+type RequestSetting = (request: ClientRequest) => unknown;
 
 const READ_ONLY = { writable: false } as object;
 
@@ -29,9 +29,9 @@ export class ProxyStream extends Duplex implements CallStream {
   readonly call: Call = new Call(this);
   #relay: ResponseRelay | undefined;
   #wantsData = false;
-  #tunings: Tuning[] | undefined;
+  #settings: RequestSetting[] | undefined;
   #failure: Error | undefined;
-  #hasFailed = false;
+  #hasEmittedError = false;
 
   constructor(options: ParsedOptions, callback?: Callback, open = takesWrites(options)) {
     super(open ? undefined : READ_ONLY);
@@ -85,15 +85,15 @@ export class ProxyStream extends Duplex implements CallStream {
       listener?.call(this);
       if (!this.call.outer) this.emit('timeout');
     };
-    return this.#tune((request) => request.setTimeout(clampDelay(milliseconds), notify));
+    return this.#applyToEveryRequest((request) => request.setTimeout(clampDelay(milliseconds), notify));
   }
 
   setNoDelay(noDelay?: boolean): this {
-    return this.#tune((request) => request.setNoDelay(noDelay));
+    return this.#applyToEveryRequest((request) => request.setNoDelay(noDelay));
   }
 
   setSocketKeepAlive(enable?: boolean, initialDelay?: number): this {
-    return this.#tune((request) => request.setSocketKeepAlive(enable, initialDelay));
+    return this.#applyToEveryRequest((request) => request.setSocketKeepAlive(enable, initialDelay));
   }
 
   whenResponse(): Promise<HyperquextResponse> {
@@ -135,9 +135,9 @@ export class ProxyStream extends Duplex implements CallStream {
       case 'end':
         if (this.call.written) nextTick(() => this.#settleUpload(this.call.written!));
     }
-    const heard = super.emit(event, ...args);
+    const hadListeners = super.emit(event, ...args);
     this.call.onEvent?.(event, args);
-    return heard;
+    return hadListeners;
   }
 
   override end(chunk?: unknown, encoding?: unknown, finished?: unknown): this {
@@ -153,11 +153,15 @@ export class ProxyStream extends Duplex implements CallStream {
     return super.end(data, (typeof encoding === 'string' ? encoding : undefined) as BufferEncoding, callback);
   }
 
-  /** A dead sink only unpipes, which would leave the connection open with nobody to read it. */
+  /**
+   * When a destination is destroyed, Node only unpipes it, which would leave the connection open and
+   * unread.
+   */
   override unpipe(sink?: NodeJS.WritableStream): this {
-    nextTick(
-      () => (sink as { destroyed?: boolean })?.destroyed && !this.listenerCount('data') && this.#abandon(),
-    );
+    nextTick(() => {
+      const isSinkDestroyed = (sink as { destroyed?: boolean } | undefined)?.destroyed;
+      if (isSinkDestroyed && !this.listenerCount('data') && !this.readableEnded) this.destroy();
+    });
     return super.unpipe(sink);
   }
 
@@ -199,13 +203,13 @@ export class ProxyStream extends Duplex implements CallStream {
     this.sent = true;
     this.call.lastRequest = request;
     setCall(request, this.call);
-    if (this.#tunings) for (const tune of this.#tunings) tune(request);
+    if (this.#settings) for (const apply of this.#settings) apply(request);
   }
 
   protected onResponse(response: HyperquextResponse): void {
     if (this.destroyed) return void response.on('error', ignore).destroy();
     this.res = response;
-    // Listening comes first, since the caller may start reading the response at once.
+    // The relay is attached before the event, since a listener may start reading the response at once.
     const broken = response.destroyed;
     if (!broken) this.#relay = new ResponseRelay(response, this);
     this.emit('response', response);
@@ -214,23 +218,25 @@ export class ProxyStream extends Duplex implements CallStream {
     else this.#relay.reportIfHeard();
   }
 
-  #tune(tuning: Tuning): this {
-    (this.#tunings ??= []).push(tuning);
-    if (this.call.lastRequest) tuning(this.call.lastRequest);
+  #applyToEveryRequest(setting: RequestSetting): this {
+    (this.#settings ??= []).push(setting);
+    if (this.call.lastRequest) setting(this.call.lastRequest);
     return this;
   }
 
-  #abandon(): void {
-    if (!this.readableEnded) this.destroy();
-  }
-
-  /** Others may fail the stream by emitting on it. That, too, must be one error and then `close`. */
+  /**
+   * Plugins may fail the stream by emitting `error` on it. The caller must still see one error, and then
+   * `close`.
+   */
   #emitError(error: unknown): boolean {
-    if (!this.destroyed) return Boolean(this.destroy(asError(error)));
-    // hyperquest-timeout destroys a request first, and then says why.
+    if (!this.destroyed) {
+      this.destroy(asError(error));
+      return true;
+    }
+    // The hyperquest-timeout package destroys a request first, and emits its error afterwards.
     const explainsDestroy = !this.#failure && !this.readableEnded && this.listenerCount('error') > 0;
-    if (!error || this.#hasFailed || (error !== this.#failure && !explainsDestroy)) return false;
-    this.#hasFailed = true;
+    if (!error || this.#hasEmittedError || (error !== this.#failure && !explainsDestroy)) return false;
+    this.#hasEmittedError = true;
     if (!this.listenerCount('error')) sayNobodyListens(error as Error);
     return super.emit('error', error);
   }
@@ -245,17 +251,20 @@ export class ProxyStream extends Duplex implements CallStream {
     this.finalRequest = answered ? extensionPoints.settleResponse(request) : request;
     if (!answered)
       request.prependOnceListener('response', () => extensionPoints.scheduleResponse(request, respond));
-    const heard = !this.destroyed && super.emit('finalRequest', this.finalRequest);
+    const hadListeners = !this.destroyed && super.emit('finalRequest', this.finalRequest);
     if (answered) respond();
-    return heard;
+    return hadListeners;
   }
 
-  /** The response has been read. The stream closes as soon as its upload has nowhere left to go. */
+  /** Called once the response has been read, so that an unfinished upload does not keep the stream open. */
   #settleUpload(written: WrittenUpload): void {
     const { sending } = this.call;
     if (!written.touched) this.end();
-    else if (sending) void sending.then((whole) => whole || this.destroy());
-    else written.discard();
+    else if (sending) {
+      void sending.then((wasSentInFull) => {
+        if (!wasSentInFull) this.destroy();
+      });
+    } else written.discard();
   }
 }
 

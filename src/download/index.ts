@@ -22,7 +22,7 @@ import { unlessMissing } from '../platform/node/files.js';
 import type { Progress } from '../platform/transport/types.js';
 import { fileNameOf, numbered } from './file-name.js';
 import { transfer } from './transfer.js';
-import { Unfinished } from './unfinished.js';
+import { PartialFile } from './partial-file.js';
 
 export interface DownloadOptions extends RequestOptions {
   /**
@@ -44,9 +44,9 @@ export interface Download {
   res: HyperquextResponse;
 }
 
-/** The file's own bytes are wanted, whatever the client would do with a page. */
-const AS_THEY_ARE = { decompress: false, metaRefresh: false, cache: false };
-const MAX_NAMESAKES = 10_000;
+/** A download saves the bytes as the server sends them, so these features of the client are off. */
+const RAW_BODY_OPTIONS = { decompress: false, metaRefresh: false, cache: false };
+const MAX_NUMBERED_NAMES = 10_000;
 
 /**
  * Saves a URL to a file, or into a folder that exists. The file appears only when it is whole, and the
@@ -64,7 +64,7 @@ export async function download<Extra>(
   if (integrity && !wanted)
     throw invalid('integrity must be sha256-, sha384- or sha512- and a digest in base64');
   const request = ('extend' in client ? client : followRedirects(client)) as RequestFunction;
-  const { href, query, method, headers, maxBytes } = describeCall(request, url, options);
+  const { href, query, method, headers, maxBytes } = optionsWithDefaults(request, url, options);
   if (getHeader(headers, 'range'))
     throw invalid('a download is of the whole file, and takes no Range header');
 
@@ -74,11 +74,11 @@ export async function download<Extra>(
     : stat(target).catch(unlessMissing));
   const isFolder = existing?.isDirectory();
   if (existing && !isFolder && !existing.isFile()) throw invalid(`${target} is neither a file nor a folder`);
-  if (existing && !isFolder && overwrite === false) throw alreadyThere(target);
+  if (existing && !isFolder && overwrite === false) throw fileExistsError(target);
   const source = `${method} ${query ? withQuery(href, query as string) : href}`;
-  const unfinished = isFolder
-    ? new Unfinished(target, source, source)
-    : new Unfinished(path.dirname(target), path.basename(target), source);
+  const partialFile = isFolder
+    ? new PartialFile(target, source, source)
+    : new PartialFile(path.dirname(target), path.basename(target), source);
 
   function send(more: HeaderChanges): RequestProxy {
     const own =
@@ -88,66 +88,70 @@ export async function download<Extra>(
     const plain = !getHeader(headers, 'accept-encoding') && { 'Accept-Encoding': 'identity' };
     return request(url, {
       ...options,
-      ...AS_THEY_ARE,
+      ...RAW_BODY_OPTIONS,
       headers: { ...(own as HeaderChanges), ...plain, ...more },
     }).end();
   }
 
   try {
-    await unfinished.open();
+    await partialFile.open();
     const { res, hash } = await transfer({
       send,
-      unfinished,
+      partialFile,
       isResumable: method === 'GET',
       algorithm: wanted?.algorithm,
       maxBytes,
       onProgress,
     });
-    // From here a failure to check it makes the bytes worthless.
-    const { proof } = unfinished;
-    unfinished.proof = undefined;
+    // The version is cleared during the check, so that if the check throws, `close` deletes the bytes.
+    const { version } = partialFile;
+    partialFile.version = undefined;
     if (wanted) checkDigest(wanted, hash!.digest('base64'));
-    unfinished.proof = proof;
+    partialFile.version = version;
     if (isFolder)
       return {
-        path: await moveInto(unfinished, target, fileNameOf(res), Boolean(overwrite)),
-        bytes: unfinished.size,
+        path: await moveInto(partialFile, target, fileNameOf(res), Boolean(overwrite)),
+        bytes: partialFile.size,
         res,
       };
-    if (!(await unfinished.moveTo(target, overwrite !== false))) throw alreadyThere(target);
-    return { path: target, bytes: unfinished.size, res };
+    if (!(await partialFile.moveTo(target, overwrite !== false))) throw fileExistsError(target);
+    return { path: target, bytes: partialFile.size, res };
   } catch (cause) {
-    const isFull = /^(ENOSPC|EDQUOT)$/.test((cause as NodeJS.ErrnoException).code!);
-    throw isFull
+    const isDiskFull = /^(ENOSPC|EDQUOT)$/.test((cause as NodeJS.ErrnoException).code!);
+    throw isDiskFull
       ? new HyperquextError('ENOSPC', `the disk is full: free some space for ${target}, and call again`, {
           cause,
         })
       : cause;
   } finally {
-    await unfinished.close();
+    await partialFile.close();
   }
 }
 
-/** The options with the client's defaults, from a call that is given up before it is sent. */
-function describeCall(request: RequestFunction, url: string | URL, options: RequestOptions): ParsedOptions {
+/** Finds the client's defaults by making a call and aborting it before it is sent. */
+function optionsWithDefaults(
+  request: RequestFunction,
+  url: string | URL,
+  options: RequestOptions,
+): ParsedOptions {
   return request(url, { ...options, body: null, json: undefined, form: undefined })
     .on('error', ignore)
     .abort().reqopts;
 }
 
 async function moveInto(
-  unfinished: Unfinished,
+  partialFile: PartialFile,
   folder: string,
   name: string,
   overwrite: boolean,
 ): Promise<string> {
-  for (let number = 0; number < MAX_NAMESAKES; number++) {
+  for (let number = 0; number < MAX_NUMBERED_NAMES; number++) {
     const file = path.join(folder, numbered(name, number));
-    if (await unfinished.moveTo(file, overwrite)) return file;
+    if (await partialFile.moveTo(file, overwrite)) return file;
   }
-  throw alreadyThere(path.join(folder, name));
+  throw fileExistsError(path.join(folder, name));
 }
 
-function alreadyThere(file: string): HyperquextError {
+function fileExistsError(file: string): HyperquextError {
   return new HyperquextError('EEXIST', `${file} is there already, and overwrite is not set`);
 }

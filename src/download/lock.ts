@@ -17,7 +17,7 @@ export function bootedAt(): number {
  * Makes the folder and claims it, and resolves to the lock file. Each claimant writes a file of its
  * own and then looks for others, so of two that come at once at least one sees the other.
  */
-export async function claim(folder: string): Promise<string> {
+export async function lockFolder(folder: string): Promise<string> {
   const own = path.join(folder, `lock-${process.pid}-${randomUUID()}`);
   let holder;
   for (let tries = 0; tries < TRIES; tries++) {

@@ -11,11 +11,11 @@ import {
 import { spanOf, strongValidator } from '../decorators/http/ranges.js';
 import { HyperquextError, tooLarge } from '../platform/error.js';
 import type { Progress } from '../platform/transport/types.js';
-import type { Proof, Unfinished } from './unfinished.js';
+import type { FileVersion, PartialFile } from './partial-file.js';
 
-export interface Job {
+export interface TransferOptions {
   send(headers: HeaderChanges): RequestProxy;
-  unfinished: Unfinished;
+  partialFile: PartialFile;
   /** Whether it is a GET, whose bytes can be asked for by range. */
   isResumable: boolean;
   algorithm: string | undefined;
@@ -24,28 +24,31 @@ export interface Job {
 }
 
 /** Fetches what the disk lacks, in as many parts as the server gives it in. */
-export async function transfer(job: Job): Promise<{ res: HyperquextResponse; hash: Hash | undefined }> {
-  const { unfinished } = job;
+export async function transfer(
+  options: TransferOptions,
+): Promise<{ res: HyperquextResponse; hash: Hash | undefined }> {
+  const { partialFile } = options;
   let hash: Hash | undefined;
   // A server that has once answered a range wrongly is not asked for one again.
-  for (let trustsRanges = job.isResumable; ;) {
-    const proof = trustsRanges && unfinished.size ? unfinished.proof : undefined;
-    // Of a file that is all there the last byte is asked for, since the server still has to vouch for it.
-    const from = proof ? Math.min(unfinished.size, (proof.total ?? unfinished.size) - 1) : 0;
-    const request = job.send(proof ? { Range: `bytes=${from}-`, 'If-Range': proof.validator } : {});
+  for (let trustsRanges = options.isResumable; ;) {
+    const version = trustsRanges && partialFile.size ? partialFile.version : undefined;
+    // If the whole file is on disk, its last byte is requested again, so that the server confirms the
+    // version.
+    const from = version ? Math.min(partialFile.size, (version.total ?? partialFile.size) - 1) : 0;
+    const request = options.send(version ? { Range: `bytes=${from}-`, 'If-Range': version.validator } : {});
     try {
       const res = await request
         .whenResponse()
         .catch((error: HyperquextError) =>
-          proof && error.statusCode === 416 ? undefined : Promise.reject(error),
+          version && error.statusCode === 416 ? undefined : Promise.reject(error),
         );
-      const isPart = !res || res.statusCode === 206 || res.statusCode === 416;
-      if (proof && isPart && !(res && continuesFrom(res, proof, from))) {
+      const isRangeResponse = !res || res.statusCode === 206 || res.statusCode === 416;
+      if (version && isRangeResponse && !(res && continuesFrom(res, version, from))) {
         trustsRanges = false;
         continue;
       }
       const { statusCode } = res!;
-      if (statusCode >= 300 || (isPart && !proof)) {
+      if (statusCode >= 300 || (isRangeResponse && !version)) {
         const error = new HyperquextError(
           'EHTTPSTATUS',
           `the server answered ${statusCode} in place of the file`,
@@ -54,22 +57,22 @@ export async function transfer(job: Job): Promise<{ res: HyperquextResponse; has
       }
 
       const span = spanOf(res!);
-      if (span?.total !== undefined && span.total > job.maxBytes!)
-        throw tooLarge('the file', 'maxBytes', job.maxBytes!);
-      if (!isPart) await unfinished.startOver(job.isResumable ? proofIn(res!) : undefined);
-      const offset = isPart ? from : 0;
-      const isHashed = hash && isPart && offset === unfinished.size;
-      const file = await unfinished.writeFrom(offset);
-      if (job.algorithm && !isHashed) {
-        hash = createHash(job.algorithm);
-        for await (const chunk of unfinished.read()) hash.update(chunk);
+      if (span?.total !== undefined && span.total > options.maxBytes!)
+        throw tooLarge('the file', 'maxBytes', options.maxBytes!);
+      if (!isRangeResponse) await partialFile.startOver(options.isResumable ? versionOf(res!) : undefined);
+      const offset = isRangeResponse ? from : 0;
+      const isHashUpToDate = hash && isRangeResponse && offset === partialFile.size;
+      const file = await partialFile.writeFrom(offset);
+      if (options.algorithm && !isHashUpToDate) {
+        hash = createHash(options.algorithm);
+        for await (const chunk of partialFile.read()) hash.update(chunk);
       }
-      await write(request, file, offset, span?.total, hash, job);
-      if (isPart && unfinished.size !== span!.last! + 1) {
-        unfinished.proof = undefined;
+      await write(request, file, offset, span?.total, hash, options);
+      if (isRangeResponse && partialFile.size !== span!.last! + 1) {
+        partialFile.version = undefined;
         throw new HyperquextError('ERESUME', 'the server did not send the range that it named');
       }
-      if (!isPart || unfinished.size === span!.total) return { res: res!, hash };
+      if (!isRangeResponse || partialFile.size === span!.total) return { res: res!, hash };
     } finally {
       request.abort();
     }
@@ -82,7 +85,7 @@ async function write(
   offset: number,
   total: number | undefined,
   hash: Hash | undefined,
-  { unfinished, onProgress }: Job,
+  { partialFile, onProgress }: TransferOptions,
 ): Promise<void> {
   const closed = new Promise<void>((resolve) => file.once('close', resolve));
   let transferred = offset;
@@ -90,7 +93,7 @@ async function write(
   request.on('data', (chunk) => {
     hash?.update(chunk);
     transferred += chunk.length;
-    unfinished.noteWritten(offset + file.bytesWritten);
+    partialFile.noteWritten(offset + file.bytesWritten);
     callSafely(
       () => onProgress?.({ transferred, total }),
       (error) => request.destroy(error),
@@ -98,19 +101,23 @@ async function write(
   });
   await writing.finally(async () => {
     await closed;
-    unfinished.size = offset + file.bytesWritten;
+    partialFile.size = offset + file.bytesWritten;
   });
 }
 
-function proofIn(res: HyperquextResponse): Proof | undefined {
+function versionOf(res: HyperquextResponse): FileVersion | undefined {
   const validator = res.statusCode === 200 && strongValidator(res);
   return validator
     ? { validator, total: spanOf(res)?.total, coding: res.headers['content-encoding'] }
     : undefined;
 }
 
-/** If-Range alone is no proof, since a server may ignore it. */
-function continuesFrom(res: HyperquextResponse, { validator, total, coding }: Proof, from: number): boolean {
+/** Checks that the response is the next part of the same version, since a server may ignore If-Range. */
+function continuesFrom(
+  res: HyperquextResponse,
+  { validator, total, coding }: FileVersion,
+  from: number,
+): boolean {
   const span = res.statusCode === 206 ? spanOf(res) : undefined;
   const shown = res.headers[validator.startsWith('"') ? 'etag' : 'last-modified'];
   if (span?.total === undefined || span.first !== from || span.last! < from || span.last! >= span.total)

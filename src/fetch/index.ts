@@ -10,10 +10,12 @@ import { decompress } from '../decorators/node.js';
 import type { HttpErrorsOptions } from '../decorators/http-errors.js';
 import { followRedirects, type FollowRedirectsOptions } from '../decorators/redirects/index.js';
 import { HyperquextError } from '../platform/error.js';
-import { Buffer, isUserAgent, webCrypto } from '../platform/index.js';
+import { Buffer, webCrypto } from '../platform/index.js';
+import { fetchSetting, isRequest, type FetchInput } from './arguments.js';
 import { checkDigest, parseIntegrity, type Integrity } from './integrity.js';
-import { chosen, isRequest, optionsOf, type FetchInput } from './request.js';
-import { hasNullBody, webResponse, webStream, withFacts } from './response.js';
+import { isHiddenRedirect } from './node.js';
+import { optionsOf } from './request.js';
+import { hasNullBody, webResponse, webStream, withProperties } from './response.js';
 
 /** The platform's `fetch`. */
 export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
@@ -24,21 +26,19 @@ export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promi
  */
 export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
   const given = (client ?? createClient({ retry: false })) as RequestFunction;
-  // A client has these stages already.
+  // A function from `createClient`, which has `extend`, already follows redirects and decompresses.
   const send = ('extend' in given ? given : followRedirects(decompress(given))) as RequestFunction<
     FollowRedirectsOptions & HttpErrorsOptions
   >;
-  // Taken now, in case ours is put in its place.
+  // The global is read now, because the caller may replace it with the function that we return.
   const platformFetch = globalThis.fetch;
 
   return async (input, optionalInit) => {
     const init = optionalInit ?? {};
     const url = urlOf(input);
     if (/^(data|blob):/.test(url)) return platformFetch(input, init);
-    const [redirect, integrity] = [
-      chosen('redirect', input, init) ?? 'follow',
-      chosen('integrity', input, init),
-    ];
+    const redirect = fetchSetting('redirect', input, init) ?? 'follow';
+    const integrity = fetchSetting('integrity', input, init);
     if (!/^(follow|manual|error)$/.test(redirect)) throw new TypeError(`redirect cannot be ${redirect}`);
     const options = await optionsOf(input, init);
     const { signal } = options;
@@ -55,12 +55,10 @@ export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
         throw new HyperquextError('EREDIRECT', "the server redirected, and redirect is 'error'");
       }
       const wanted = integrity && parseIntegrity(integrity);
-      return wanted ? await verified(request, wanted) : responseOf(request, asFetchError, signal);
+      return wanted ? await verifiedResponse(request, wanted) : responseOf(request, asFetchError, signal);
     } catch (error) {
-      const isHiddenRedirect =
-        isUserAgent && redirect === 'manual' && /stopping at a redirect/.test(String(error));
-      if (isHiddenRedirect)
-        return withFacts(Response.error(), {
+      if (redirect === 'manual' && isHiddenRedirect(error))
+        return withProperties(Response.error(), {
           type: 'opaqueredirect',
           url,
           redirected: false,
@@ -86,7 +84,7 @@ export async function toResponse(request: RequestProxy): Promise<Response> {
 
 function urlOf(input: FetchInput): string {
   const text = isRequest(input) ? input.url : String(input);
-  // Left for the client's baseUrl, or for the page's own URL.
+  // A relative URL is resolved later, against the client's baseUrl or the page's own URL.
   if (!/^\s*[a-z][a-z\d+.-]*:/i.test(text)) return text;
   const url = new URL(text);
   if (url.username || url.password) throw new TypeError('the URL of a fetch cannot hold credentials');
@@ -104,7 +102,7 @@ function responseOf(
   return webResponse(res, null);
 }
 
-async function verified(request: RequestProxy, integrity: Integrity): Promise<Response> {
+async function verifiedResponse(request: RequestProxy, integrity: Integrity): Promise<Response> {
   const bytes = await request.bytes();
   const digest = await webCrypto().subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
   checkDigest(integrity, Buffer.from(digest).toString('base64'));

@@ -2,15 +2,15 @@ import { chunksOf, type HyperquextResponse, type RequestProxy } from '../core/to
 
 const NULL_BODY_STATUSES = [101, 204, 205, 304];
 
-/** What the Response constructor cannot be told. */
-export type Facts = Pick<Response, 'url' | 'redirected' | 'status' | 'ok' | 'type'>;
+/** The properties that the Response constructor cannot set, or not to every value. */
+export type FixedProperties = Pick<Response, 'url' | 'redirected' | 'status' | 'ok' | 'type'>;
 
-export function withFacts(response: Response, facts: Facts): Response {
-  for (const name of Object.keys(facts) as (keyof Facts)[]) {
-    if (response[name] !== facts[name])
-      Object.defineProperty(response, name, { value: facts[name], configurable: true });
+export function withProperties(response: Response, properties: FixedProperties): Response {
+  for (const name of Object.keys(properties) as (keyof FixedProperties)[]) {
+    if (response[name] !== properties[name])
+      Object.defineProperty(response, name, { value: properties[name], configurable: true });
   }
-  const clone = (): Response => withFacts(Response.prototype.clone.call(response), facts);
+  const clone = (): Response => withProperties(Response.prototype.clone.call(response), properties);
   return Object.defineProperty(response, 'clone', { value: clone, configurable: true, writable: true });
 }
 
@@ -24,10 +24,16 @@ export function webResponse(res: HyperquextResponse, body: BodyInit | null): Res
   const response = new Response(body, { status: status >= 200 && status < 600 ? status : 500, statusText });
   copyHeaders(res, response.headers);
   const redirected = Boolean(request.redirects?.length);
-  return withFacts(response, { url, redirected, status, ok: status >= 200 && status < 300, type: 'basic' });
+  return withProperties(response, {
+    url,
+    redirected,
+    status,
+    ok: status >= 200 && status < 300,
+    type: 'basic',
+  });
 }
 
-/** As with the platform's fetch, those of a coding stay although it has been undone. */
+/** As with the platform's fetch, Content-Encoding and Content-Length stay on a decompressed response. */
 function copyHeaders({ headers, rawHeaders }: HyperquextResponse, target: Headers): void {
   for (const name in headers) {
     const value = headers[name];
@@ -41,7 +47,7 @@ function copyHeaders({ headers, rawHeaders }: HyperquextResponse, target: Header
   }
 }
 
-/** As with the platform's fetch, a body that nobody can read any more lets go of its connection. */
+/** As with the platform's fetch, a body that is garbage-collected unread closes its connection. */
 let abandoned: FinalizationRegistry<RequestProxy> | undefined;
 
 /** The body of a request as a web stream, which reads only as it is read. `translate` gives the error to show. */
@@ -50,7 +56,7 @@ export function webStream(
   translate: (error: unknown) => unknown,
   signal?: AbortSignal | null,
 ): ReadableStream<Uint8Array> {
-  const stream = readingFrom(request, chunksOf(request), translate, signal);
+  const stream = createByteStream(request, chunksOf(request), translate, signal);
   if (!request.res!.complete && globalThis.FinalizationRegistry) {
     abandoned ??= new FinalizationRegistry((left) => left.abort());
     abandoned.register(stream, request);
@@ -58,7 +64,7 @@ export function webStream(
   return stream;
 }
 
-function readingFrom(
+function createByteStream(
   request: RequestProxy,
   chunks: AsyncIterator<Uint8Array>,
   translate: (error: unknown) => unknown,
@@ -72,7 +78,7 @@ function readingFrom(
         do next = await chunks.next();
         while (!next.done && !next.value.length);
         signal?.throwIfAborted();
-        // Copied, since a byte stream takes the memory over, and a chunk shares its own with others.
+        // A byte stream takes over the memory it is given, and chunks share theirs, so this one is copied.
         if (!next.done) return controller.enqueue(new Uint8Array(next.value));
         controller.close();
         controller.byobRequest?.respond(0);

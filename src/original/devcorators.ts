@@ -36,7 +36,7 @@ export function consumeForcedOption<Extra>(
   option: string,
 ): Hyperquext<Extra> {
   return parseArgs<Extra>((uri, options, callback) => {
-    if (!option || options[option as never]) return request(uri, options, callback);
+    if (!option || Reflect.get(options, option)) return request(uri, options, callback);
     const proxy = request(uri, { ...options, [option]: true }, callback);
     getFinalRequestFromHyperquext(proxy, (_, finalRequest) => {
       getResponseFromClientRequest(finalRequest, (_, response) => {

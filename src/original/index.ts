@@ -14,6 +14,7 @@ export function supportOriginalPlugins(): void {
   extensionPoints.scheduleResponse = (request, handOver) => {
     const pluginListens = request.listenerCount('response') > 1 || !callOf(request);
     // A tick lets plugins see the response first, and comes before any flow that they start.
-    (pluginListens ? nextTick : afterReading)(handOver);
+    if (pluginListens) nextTick(handOver);
+    else afterReading(handOver);
   };
 }

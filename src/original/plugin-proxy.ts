@@ -1,7 +1,7 @@
 import { callOf, setCall, type Call, type CallStream } from '../core/call.js';
 import { ignore, invalid } from '../core/errors.js';
 import { parseOptions } from '../core/request/arguments.js';
-import type { ParsedOptions, RequestOptions } from '../core/request/options.js';
+import type { RequestOptions } from '../core/request/options.js';
 import { watchCall } from '../core/watch-call.js';
 import { ProxyStream } from '../core/stream.js';
 import type { Callback, HyperquextResponse, RequestProxy } from '../core/types.js';
@@ -11,10 +11,10 @@ import { noteSibling } from './siblings.js';
 
 /**
  * The proxy of a plugin written to the original protocol. The plugin passes on only events, so the
- * proxy finds the ones it wraps by itself, to give them its upload and to share their fate.
+ * proxy finds the ones it wraps by itself, to give them its upload and to fail and close with them.
  */
 export class PluginProxy extends ProxyStream {
-  readonly #described: boolean;
+  readonly #hasOwnOptions: boolean;
   readonly #wrapped: CallStream[] = [];
   /** Headers that were set before any wrapped proxy was known. */
   readonly #lateHeaders: RequestHeaders = {};
@@ -22,7 +22,7 @@ export class PluginProxy extends ProxyStream {
 
   constructor(options: RequestOptions | undefined, callback: Callback | undefined) {
     super(parseOptions(undefined, options), callback, options ? undefined : true);
-    this.#described = Boolean(options);
+    this.#hasOwnOptions = Boolean(options);
     watchCall(this);
   }
 
@@ -32,8 +32,9 @@ export class PluginProxy extends ProxyStream {
     if (!this.sent) this.#wrapped.push(inner);
     this.call.own(inner);
     inner.on('error', (error) => {
-      // A plugin that made this proxy bare has given the caller's callback to the inner one.
-      if (!this.#described && inner.listenerCount('error') > 1) this.on('error', ignore);
+      // A plugin that made this proxy without options has given the caller's callback to the inner one, so
+      // the error is already handled.
+      if (!this.#hasOwnOptions && inner.listenerCount('error') > 1) this.on('error', ignore);
       this.destroy(error);
     });
   }
@@ -76,7 +77,7 @@ export class PluginProxy extends ProxyStream {
 
   #adopt(inner: Call): void {
     this.enclose(inner.stream);
-    if (this.#described || this.sent) return;
+    if (this.#hasOwnOptions || this.sent) return;
     this.reqopts = inner.stream.reqopts;
     if (inner.written) return;
     if (this.call.written!.size) this.destroy(invalid('data was written to a request that takes none'));
@@ -87,8 +88,11 @@ export class PluginProxy extends ProxyStream {
   #onFinalRequest(request: ClientRequest & { writableEnded?: boolean }): void {
     const inner = callOf(request);
     // Once a request has been announced, its call may be this one or one further out.
-    if (inner) return this.sent ? undefined : this.#adopt(inner);
-    const payload = this.call.payloadFor(this.reqopts as ParsedOptions, true);
+    if (inner) {
+      if (!this.sent) this.#adopt(inner);
+      return;
+    }
+    const payload = this.call.payloadFor(this.reqopts, true);
     if (!payload || request.res || request.writableEnded) return;
     const uploadFailed = (error: unknown): unknown => this.destroy(error as Error);
     const sending = upload(request, payload, { uploading: ignore, uploaded: ignore, uploadFailed });

@@ -17,17 +17,20 @@ export function sendThroughStream(
     const inner = callOf(stream);
     if (inner) {
       inner.outer = call;
-      inner.onEvent = (event, args) => OWN_EVENTS.test(String(event)) || call.emit(event as string, ...args);
+      inner.onEvent = (event, args) => {
+        if (!OWN_EVENTS.test(String(event))) call.emit(event as string, ...args);
+      };
     }
     call.own(stream.on('error', reject).on('close', () => reject(aborted())));
     stream.on('response', (response) => {
-      // If a plugin has started the flow, data would be gone before the promise is heard of.
-      const taken = !inner || response.readableFlowing;
-      resolve(taken ? deriveResponse(response, iterate(inner ? response : stream)) : response);
+      // If a plugin has set the response flowing, its data must be buffered now, or it would be lost
+      // before the promise resolves.
+      const needsBuffering = !inner || response.readableFlowing;
+      resolve(needsBuffering ? deriveResponse(response, iterate(inner ? response : stream)) : response);
     });
   });
 }
 
-// What every proxy makes for itself, and so is not passed outwards.
+// Every proxy emits these events itself, so they are not forwarded to the outer call.
 const OWN_EVENTS =
   /^(data|end|error|close|pause|resume|readable|drain|(pre)?finish|(un)?pipe|response|\w+Progress|\w+Listener)$/;

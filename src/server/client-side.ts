@@ -8,7 +8,7 @@ import { responseHeaders, type HeaderLists } from './forwarded-headers.js';
 
 const NO_BYTES = Buffer.alloc(0);
 
-const leavers = new WeakMap<object, Set<() => void>>();
+const closeListeners = new WeakMap<object, Set<() => void>>();
 
 function http2StreamOf(message: IncomingMessage | ServerResponse): Http2Stream | undefined {
   return (message as { stream?: Http2Stream }).stream;
@@ -20,7 +20,7 @@ export function hasBody(req: IncomingMessage): boolean {
   return codings !== undefined || Number(length) > 0;
 }
 
-export function hasLeft(req: IncomingMessage, res: ServerResponse): boolean {
+export function isClientGone(req: IncomingMessage, res: ServerResponse): boolean {
   return req.httpVersionMajor === 2 ? http2StreamOf(res)!.destroyed : res.destroyed || req.socket.destroyed;
 }
 
@@ -29,17 +29,20 @@ export function onceDone(req: IncomingMessage, res: ServerResponse, callback: ()
   // A pipelined response that waits its turn has no socket yet, and is not told when that closes.
   if (res.socket) return void res.once('close', callback);
   const { socket } = req;
-  if (!leavers.has(socket)) {
-    leavers.set(socket, new Set());
-    socket.once('close', () => leavers.get(socket)!.forEach((leave) => leave()));
+  if (!closeListeners.has(socket)) {
+    closeListeners.set(socket, new Set());
+    socket.once('close', () => closeListeners.get(socket)!.forEach((onClose) => onClose()));
   }
-  const leave = (): unknown => leavers.get(socket)!.delete(leave) && callback();
-  leavers.get(socket)!.add(leave);
-  res.once('close', leave);
+  const onClose = (): void => {
+    const isFirstCall = closeListeners.get(socket)!.delete(onClose);
+    if (isFirstCall) callback();
+  };
+  closeListeners.get(socket)!.add(onClose);
+  res.once('close', onClose);
 }
 
 /** Answers with the status alone, or cuts the connection if it is too late for that. */
-export function refuse(req: IncomingMessage, res: ServerResponse, status: number): void {
+export function respondWithError(req: IncomingMessage, res: ServerResponse, status: number): void {
   // Without an error, an HTTP/2 stream would end as if it were whole.
   if (res.headersSent) return void res.destroy(req.httpVersionMajor === 2 ? cutShort() : undefined);
   if (req.httpVersionMajor !== 2) res.statusMessage = STATUS_CODES[status]!;
@@ -48,7 +51,7 @@ export function refuse(req: IncomingMessage, res: ServerResponse, status: number
     .end(status === 404 ? 'no backend found' : STATUS_CODES[status]);
 }
 
-/** Passes on a 103. The response does not depend on it, so hints that Node will not write are left out. */
+/** Passes a 103 Early Hints response on to the client. */
 export function sendEarlyHints(
   req: IncomingMessage,
   res: ServerResponse,
@@ -61,7 +64,7 @@ export function sendEarlyHints(
   try {
     res.writeEarlyHints({ ...Object.fromEntries(others), link: hints.headers.link.split(/,\s*(?=<)/) });
   } catch {
-    // See above.
+    // Node refuses some Link values, and the response is complete without the hints.
   }
 }
 
@@ -75,7 +78,7 @@ export function sendHead(
   const before = res.getHeaders();
   try {
     for (const name in headers) {
-      // What middleware has put into these stays beside the backend's.
+      // Cookies and Vary values that middleware has set are kept beside those of the backend.
       const earlier = /^(set-cookie|vary)$/i.test(name) ? before[name.toLowerCase()] : undefined;
       res.setHeader(
         name,
@@ -86,7 +89,7 @@ export function sendHead(
     if (!isHttp2 && response.statusMessage) res.statusMessage = response.statusMessage;
     res.writeHead(response.statusCode);
   } catch (error) {
-    // The refusal that follows must not carry them.
+    // The error response that follows must not carry the backend's headers.
     for (const name in headers) res.removeHeader(name);
     throw error;
   }
@@ -95,8 +98,16 @@ export function sendHead(
   if (!isHttp2 && !response.complete && !response.readableLength) res.write(NO_BYTES);
 }
 
-/** Points a Location that names the backend at the front. `sent` has the X-Forwarded headers. */
-export function relocate(headers: HeaderLists, base: string, req: IncomingMessage, sent: HeaderLists): void {
+/**
+ * Rewrites a Location that names the backend, so that it names this proxy. `sent` has the X-Forwarded
+ * headers.
+ */
+export function rewriteLocation(
+  headers: HeaderLists,
+  base: string,
+  req: IncomingMessage,
+  sent: HeaderLists,
+): void {
   const backend = parseLocation(base);
   const host = sent['X-Forwarded-Host'];
   if (!backend || !host) return;
@@ -104,7 +115,7 @@ export function relocate(headers: HeaderLists, base: string, req: IncomingMessag
   const mountedAt = originalUrl.endsWith(req.url!)
     ? originalUrl.slice(0, -req.url!.length)
     : ((req as { baseUrl?: string }).baseUrl ?? '');
-  const front = `${String(sent['X-Forwarded-Proto']).split(',')[0]}://${String(host).split(',')[0]}${mountedAt}`;
+  const publicBase = `${String(sent['X-Forwarded-Proto']).split(',')[0]}://${String(host).split(',')[0]}${mountedAt}`;
   const folder = backend.pathname.replace(/\/$/, '');
 
   for (const [name, value] of Object.entries(headers)) {
@@ -113,6 +124,6 @@ export function relocate(headers: HeaderLists, base: string, req: IncomingMessag
     const named = origin && parseLocation(origin, backend.href);
     const isBackend = named && named.protocol === backend.protocol && named.host === backend.host;
     if (isBackend && rest.startsWith(folder) && /^($|[/?#])/.test(rest.slice(folder.length)))
-      headers[name] = front + rest.slice(folder.length);
+      headers[name] = publicBase + rest.slice(folder.length);
   }
 }

@@ -4,20 +4,23 @@ import { connectionHeaders, type HyperquextResponse } from '../core/toolkit.js';
 export type HeaderLists = Record<string, string | string[]>;
 
 /** The end-to-end headers, in the case they came in and with repeated ones kept apart. */
-function endToEnd(
+function endToEndHeaders(
   message: Pick<IncomingMessage, 'headers' | 'rawHeaders'>,
   isDropped: (name: string) => boolean,
   keepsRepeats = false,
 ): HeaderLists {
   const { headers, rawHeaders } = message;
   const isHopByHop = connectionHeaders(headers.connection);
+  // Each entry holds the name as it was first spelt, followed by every value.
   const lines = new Map<string, string[]>();
   for (let at = 0; at < rawHeaders.length; at += 2) {
     const name = rawHeaders[at]!.toLowerCase();
-    if (!lines.get(name)?.push(rawHeaders[at + 1]!)) lines.set(name, [rawHeaders[at]!, rawHeaders[at + 1]!]);
+    const earlier = lines.get(name);
+    if (earlier) earlier.push(rawHeaders[at + 1]!);
+    else lines.set(name, [rawHeaders[at]!, rawHeaders[at + 1]!]);
   }
   const passed: HeaderLists = {};
-  // `headers` decides what there is, since middleware and decorators change that and not the raw list.
+  // The loop is over `headers`, because middleware and decorators change that and not `rawHeaders`.
   for (const name in headers) {
     const value = headers[name];
     if (value === undefined || name[0] === ':' || isHopByHop(name) || isDropped(name)) continue;
@@ -41,7 +44,7 @@ export function requestHeaders(
   req: IncomingMessage,
   { changeOrigin, trustForwarded, filtered }: ForwardingRules,
 ): HeaderLists {
-  const passed = endToEnd(req, (name) => {
+  const passed = endToEndHeaders(req, (name) => {
     if (name.startsWith('x-forwarded-'))
       return !trustForwarded || /^x-forwarded-(for|host|proto)$/.test(name);
     if (name === 'forwarded') return !trustForwarded;
@@ -52,25 +55,26 @@ export function requestHeaders(
       (name === 'content-length' && filtered)
     );
   });
-  const asked = hostOf(req);
-  if (!changeOrigin && asked && !req.headers.host) passed.Host = asked;
-  const claimed = (name: string): string | undefined =>
+  const requestedHost = hostOf(req);
+  if (!changeOrigin && requestedHost && !req.headers.host) passed.Host = requestedHost;
+  const trustedHeader = (name: string): string | undefined =>
     trustForwarded ? (req.headers[name] as string | undefined) : undefined;
-  const earlier = claimed('x-forwarded-for');
-  const host = claimed('x-forwarded-host') ?? asked;
+  const earlier = trustedHeader('x-forwarded-for');
+  const host = trustedHeader('x-forwarded-host') ?? requestedHost;
   passed['X-Forwarded-For'] = (earlier ? `${earlier}, ` : '') + (req.socket.remoteAddress ?? 'unknown');
   passed['X-Forwarded-Proto'] =
-    claimed('x-forwarded-proto') ?? ((req.socket as { encrypted?: boolean }).encrypted ? 'https' : 'http');
+    trustedHeader('x-forwarded-proto') ??
+    ((req.socket as { encrypted?: boolean }).encrypted ? 'https' : 'http');
   if (host) passed['X-Forwarded-Host'] = host;
   return passed;
 }
 
 export function responseHeaders(
-  response: Pick<HyperquextResponse, 'headers' | 'rawHeaders'>,
+  response: Pick<HyperquextResponse | IncomingMessage, 'headers' | 'rawHeaders'>,
   filtered: boolean,
   keepsRepeats = true,
 ): HeaderLists {
-  return endToEnd(response, (name) => name === 'content-length' && filtered, keepsRepeats);
+  return endToEndHeaders(response, (name) => name === 'content-length' && filtered, keepsRepeats);
 }
 
 function hostOf({ headers }: IncomingMessage): string | undefined {

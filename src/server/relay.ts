@@ -15,7 +15,7 @@ import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { HyperquextError } from '../platform/error.js';
 import { afterReading } from '../platform/index.js';
 import { requestHeaders, responseHeaders, type HeaderLists } from './forwarded-headers.js';
-import { hasBody, hasLeft, onceDone, relocate, sendEarlyHints, sendHead } from './client-side.js';
+import { hasBody, isClientGone, onceDone, rewriteLocation, sendEarlyHints, sendHead } from './client-side.js';
 
 export interface ReverseProxyOptions {
   /** As the client's option, so a number is the idle timeout. Default: 30 s to connect, 120 s to the head. */
@@ -28,8 +28,8 @@ export interface ReverseProxyOptions {
   request?: RequestFunction;
 }
 
-/** One request on its way through. */
-export interface Passage {
+/** A client's request that is being relayed, with the response to it. */
+export interface ProxiedRequest {
   req: IncomingMessage;
   res: ServerResponse;
   /** Read in place of `req`. */
@@ -44,16 +44,17 @@ export interface Passage {
 const bare = createBareClient(defaultBasequest);
 const DEFAULT_TIMEOUT = { connect: 30_000, response: 120_000 };
 
-/** Returns the request to the backend if it is made at once, as that for an upgrade always is. */
+/** Returns the request to the backend, unless sending it is put off. An upgrade request is never put off. */
 export function relay(
-  passage: Passage,
+  proxied: ProxiedRequest,
   address: string,
   settings: ReverseProxyOptions,
 ): RequestProxy | undefined {
-  const { req, res, input = req, fail } = passage;
+  const { req, res, input = req, fail } = proxied;
   // The client may have left while the route was being found.
-  if (hasLeft(req, res)) return undefined;
-  if (hasBody(req) && input === req && (req.readableDidRead || req.readableEnded)) {
+  if (isClientGone(req, res)) return undefined;
+  const isBodyConsumed = hasBody(req) && input === req && (req.readableDidRead || req.readableEnded);
+  if (isBodyConsumed) {
     return void fail(
       500,
       new HyperquextError(
@@ -62,45 +63,48 @@ export function relay(
       ),
     );
   }
-  // Of a request for a whole URL only the path counts, so it cannot choose the host.
+  // If the request names a whole URL, only its path is used, so that the client cannot choose the host.
   const path = req.url![0] === '/' ? req.url! : req.url!.replace(/^https?:\/\/[^/?]*\/?/i, '/');
   if (path[0] !== '/') return void fail(400, invalid('the request target is not a path'));
 
   const base = (address.includes('://') ? address : `http://${address}`)
     .replace(/^ws(s?:)/i, 'http$1')
     .replace(/\/$/, '');
-  const sends = hasBody(req) || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
-  const options = optionsFor(passage, base, sends, settings);
+  const sendsBody = hasBody(req) || (input !== req && !/^(GET|HEAD|DELETE|OPTIONS)$/.test(req.method!));
+  const options = optionsFor(proxied, base, sendsBody, settings);
   const send = (): RequestProxy =>
-    join(passage, (settings.request ?? bare)(base + path, options), base, options, settings);
-  if (sends || req.method !== 'GET' || passage.upgrade || settings.request) return send();
-  // Requests that came in together go on together, which wakes the backend less often.
-  afterReading(() => hasLeft(req, res) || send());
+    pipeBothWays(proxied, (settings.request ?? bare)(base + path, options), base, options, settings);
+  const canBeBatched = !sendsBody && req.method === 'GET' && !proxied.upgrade && !settings.request;
+  if (!canBeBatched) return send();
+  // Requests that arrive in one turn of the event loop are sent together, which wakes the backend less
+  // often.
+  afterReading(() => {
+    if (!isClientGone(req, res)) send();
+  });
   return undefined;
 }
 
-/** Ties the request to the backend to the one from the client, both ways. */
-function join(
-  passage: Passage,
+/** Pipes the client's body to the backend, and the backend's response to the client. */
+function pipeBothWays(
+  proxied: ProxiedRequest,
   upstream: RequestProxy,
   base: string,
-  { headers: sentHeaders, duplex: sends }: RequestOptions,
+  { headers: sentHeaders, duplex: sendsBody }: RequestOptions,
   { changeOrigin }: ReverseProxyOptions,
 ): RequestProxy {
-  const { req, res, input = req, output = res, fail } = passage;
+  const { req, res, input = req, output = res, fail } = proxied;
 
   upstream.on('request', (sent) =>
-    sent.on(
-      'information',
-      (head: HyperquextResponse) => head.statusCode === 103 && sendEarlyHints(req, res, head),
-    ),
+    sent.on('information', (head: HyperquextResponse) => {
+      if (head.statusCode === 103) sendEarlyHints(req, res, head);
+    }),
   );
 
   upstream.on('error', (error) => fail(error.code === 'ETIMEDOUT' ? 504 : 502, error));
   upstream.on('response', (response) => {
     try {
       const headers = responseHeaders(response, output !== res, req.httpVersionMajor !== 2);
-      if (changeOrigin) relocate(headers, base, req, sentHeaders as HeaderLists);
+      if (changeOrigin) rewriteLocation(headers, base, req, sentHeaders as HeaderLists);
       sendHead(req, res, response, headers);
     } catch (error) {
       return void upstream.destroy(asError(error));
@@ -110,17 +114,17 @@ function join(
   });
   onceDone(req, res, () => {
     upstream.abort();
-    // What the backend did not want is let go by, so that the client gets to read the answer.
-    if (sends) input.unpipe(upstream).resume();
+    // The rest of the upload is read and discarded, so that the client gets to read the response.
+    if (sendsBody) input.unpipe(upstream).resume();
   });
-  if (sends) input.pipe(upstream);
+  if (sendsBody) input.pipe(upstream);
   return upstream;
 }
 
 function optionsFor(
-  { req, input, upgrade }: Passage,
+  { req, input, upgrade }: ProxiedRequest,
   base: string,
-  sends: boolean,
+  sendsBody: boolean,
   settings: ReverseProxyOptions,
 ): RequestOptions {
   const { changeOrigin, trustForwarded, timeout = DEFAULT_TIMEOUT } = settings;
@@ -129,14 +133,14 @@ function optionsFor(
     method: req.method!,
     headers,
     timeout,
-    duplex: sends,
+    duplex: sendsBody,
     pathAsIs: true,
     keepAlive: !upgrade,
-    // Whoever is in front of us could read a repaired response in another way.
+    // A client or proxy before us could interpret a repaired response differently than we did.
     lenient: false,
     insecureHTTPParser: false,
   };
-  if (!sends) options.payload = null;
+  if (!sendsBody) options.payload = null;
   if (base.startsWith('https:') && URL.canParse(base)) {
     // Node would check the backend's certificate against Host, which the client chooses.
     const name = new URL(base).hostname;
@@ -146,7 +150,8 @@ function optionsFor(
     for (const name of ['user-agent', 'accept'])
       if (!req.headers[name]) Object.assign(headers, { [name]: undefined });
   if (upgrade) Object.assign(headers, { Connection: 'Upgrade', Upgrade: upgrade });
-  // A relay hands on what it is given, whatever the client would do for itself.
+  // The response must reach the client as it is, so the features of `settings.request` that would act on
+  // it are off.
   if (settings.request)
     Object.assign(
       options,

@@ -4,9 +4,9 @@ import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
 import { asError, ignore, invalid } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { hasBody, hasLeft, onceDone, refuse } from './client-side.js';
-import { relay, type Passage, type ReverseProxyOptions } from './relay.js';
-import { isBodyOnSocket, joinOnUpgrade, parseAgain, responseOn } from './upgrade.js';
+import { hasBody, isClientGone, onceDone, respondWithError } from './client-side.js';
+import { relay, type ProxiedRequest, type ReverseProxyOptions } from './relay.js';
+import { isBodyOnSocket, tunnelOnUpgrade, reparseAsPlainRequest, createResponseOnSocket } from './upgrade.js';
 
 export type { ReverseProxyOptions };
 
@@ -67,9 +67,13 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
     );
   }
 
-  function passageOf(req: IncomingMessage, res: ServerResponse, next?: (error: unknown) => void): Passage {
+  function createProxiedRequest(
+    req: IncomingMessage,
+    res: ServerResponse,
+    next?: (error: unknown) => void,
+  ): ProxiedRequest {
     function fail(status: number, cause: Error): void {
-      if (hasLeft(req, res)) return;
+      if (isClientGone(req, res)) return;
       // Express shows the message of an error to the client, so the details go in the cause.
       const { code = 'EROUTE' } = cause as { code?: string };
       const error = Object.assign(
@@ -82,50 +86,53 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
       );
       events.emit('proxyError', error, req);
       if (next && !res.headersSent) next(error);
-      else refuse(req, res, status);
+      else respondWithError(req, res, status);
     }
     return { req, res, fail };
   }
 
   function route(
-    passage: Passage,
-    send = (address: string): unknown => relay(passage, address, options),
+    proxied: ProxiedRequest,
+    send = (address: string): unknown => relay(proxied, address, options),
   ): void {
-    events.emit('request', passage.req, passage.res);
-    resolve(passage.req, (error, address) => {
-      if (error) return passage.fail(500, asError(error));
-      if (!address) return passage.fail(404, new HyperquextError('ENOROUTE', 'no backend found'));
-      events.emit('route', passage.req, String(address));
+    events.emit('request', proxied.req, proxied.res);
+    resolve(proxied.req, (error, address) => {
+      if (error) return proxied.fail(500, asError(error));
+      if (!address) return proxied.fail(404, new HyperquextError('ENOROUTE', 'no backend found'));
+      events.emit('route', proxied.req, String(address));
       send(String(address));
     });
   }
 
   return Object.assign(events, {
     resolve,
-    handler: () => (req, res, next) => route(passageOf(req as IncomingMessage, res as ServerResponse, next)),
+    handler: () => (req, res, next) =>
+      route(createProxiedRequest(req as IncomingMessage, res as ServerResponse, next)),
     proxy(req, res, address, input, output) {
-      relay({ ...passageOf(req, res), input, output }, String(address), options);
+      relay({ ...createProxiedRequest(req, res), input, output }, String(address), options);
     },
     duplex(req, res) {
       const [input, output] = [new PassThrough(), new PassThrough()];
       // A failure is answered on `res`, so the stream has none to report.
       const duplex = Duplex.from({ writable: input, readable: output }).on('error', ignore);
       onceDone(req, res, () => duplex.destroy());
-      route({ ...passageOf(req, res), input, output });
+      route({ ...createProxiedRequest(req, res), input, output });
       return duplex;
     },
     upgrade: () => (req, socket, head) => {
       // After an upgrade to HTTP/2 the client could reach paths that the router never saw.
       const upgrade = /\bh2c\b/i.test(req.headers.upgrade!) ? undefined : req.headers.upgrade;
       if (!upgrade && hasBody(req) && isBodyOnSocket(req))
-        return parseAgain(req, socket, head, (plain, res) => route(passageOf(plain, res)));
-      const passage = { ...passageOf(req, responseOn(req, socket)), upgrade };
+        return reparseAsPlainRequest(req, socket, head, (plain, res) =>
+          route(createProxiedRequest(plain, res)),
+        );
+      const proxied = { ...createProxiedRequest(req, createResponseOnSocket(req, socket)), upgrade };
       if (upgrade && hasBody(req)) {
-        return passage.fail(400, invalid('an upgrade request cannot have a body'));
+        return proxied.fail(400, invalid('an upgrade request cannot have a body'));
       }
-      route(passage, (address) => {
-        const upstream = relay(passage, address, options);
-        if (upstream) joinOnUpgrade(upstream, passage.res, head);
+      route(proxied, (address) => {
+        const upstream = relay(proxied, address, options);
+        if (upstream) tunnelOnUpgrade(upstream, proxied.res, head);
       });
     },
   } satisfies Omit<ReverseProxy, keyof EventEmitter>);

@@ -18,7 +18,7 @@ import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { originOf } from '../platform/transport/base-request.js';
 import { nextTick } from '../platform/index.js';
 import type { ResponseHeaders } from '../platform/transport/types.js';
-import { lease, type ServerOrHandler } from './test-listener.js';
+import { ensureListening, type ServerOrHandler } from './test-listener.js';
 
 export interface ServertestOptions extends RequestOptions {
   /** What `body` becomes. Default: a Buffer. */
@@ -68,12 +68,15 @@ export function servertest(
 ): ServertestStream {
   const [options = {}, callback] = typeof third === 'function' ? [{}, third] : [third ?? undefined, fourth];
   const { encoding, maxBytes } = options as ServertestOptions;
-  const { server: listening, release } = lease(server);
+  const { server: listening, release } = ensureListening(server);
 
   const request = intercept(async (parsed, next) => {
     const wantsJson = encoding === 'json' && !getHeader(parsed.headers, 'accept');
     return next(
-      aimedAt(await listening, wantsJson ? withHeaders(parsed, { Accept: 'application/json' }) : parsed),
+      optionsForServer(
+        await listening,
+        wantsJson ? withHeaders(parsed, { Accept: 'application/json' }) : parsed,
+      ),
     );
   })(bare);
   const req = request(uri[0] === '/' ? uri : `/${uri}`, options);
@@ -101,7 +104,7 @@ export function servertest(
   });
 }
 
-function aimedAt(server: Server, options: ParsedOptions): RequestOptions {
+function optionsForServer(server: Server, options: ParsedOptions): RequestOptions {
   const address = server.address()!;
   const secure = server instanceof TlsServer;
   const { address: host = 'localhost', port = null } = typeof address === 'string' ? {} : address;

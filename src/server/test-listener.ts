@@ -4,42 +4,42 @@ import type { Server, Socket } from 'node:net';
 
 export type ServerOrHandler = Server | ((req: http.IncomingMessage, res: http.ServerResponse) => unknown);
 
-export interface Lease {
+export interface ListeningServer {
   /** Resolves once the server listens. */
   server: Promise<Server>;
-  /** Closes the server if it was opened for leases and this is the last. It can be called again. */
+  /** Closes the server if we opened it and no other test is using it. A second call does nothing. */
   release(): void;
 }
 
-interface Opened {
+interface SharedServer {
   server: Promise<Server>;
-  leases: number;
+  users: number;
   close(): void;
 }
 
-const opened = new WeakMap<ServerOrHandler, Opened>();
+const sharedServers = new WeakMap<ServerOrHandler, SharedServer>();
 
 /** Has the server listen on loopback for as long as any test is using it. */
-export function lease(given: ServerOrHandler): Lease {
-  if (!opened.has(given) && (given as Server).listening)
+export function ensureListening(given: ServerOrHandler): ListeningServer {
+  if (!sharedServers.has(given) && (given as Server).listening)
     return { server: Promise.resolve(given as Server), release() {} };
-  const shared = opened.get(given) ?? open(given);
-  opened.set(given, shared);
-  shared.leases++;
+  const shared = sharedServers.get(given) ?? open(given);
+  sharedServers.set(given, shared);
+  shared.users++;
   let released = false;
   return {
     server: shared.server,
     release() {
       if (released) return;
       released = true;
-      if (--shared.leases > 0) return;
-      opened.delete(given);
+      if (--shared.users > 0) return;
+      sharedServers.delete(given);
       shared.close();
     },
   };
 }
 
-function open(given: ServerOrHandler): Opened {
+function open(given: ServerOrHandler): SharedServer {
   // A framework's `listen` returns the server that it makes.
   const server = (typeof given === 'function' ? http.createServer(given) : given).listen(0, '127.0.0.1');
   const sockets = new Set<Socket>();
@@ -53,7 +53,7 @@ function open(given: ServerOrHandler): Opened {
   }
   return {
     server: listening,
-    leases: 0,
+    users: 0,
     close: () => (server.listening ? close() : void listening.then(close, close)),
   };
 }

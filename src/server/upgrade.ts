@@ -5,7 +5,7 @@ import { ignore, type RequestProxy } from '../core/toolkit.js';
 import { responseHeaders } from './forwarded-headers.js';
 
 /** A response on the socket of an upgrade request, for every answer but a 101. */
-export function responseOn(req: IncomingMessage, socket: Duplex): ServerResponse {
+export function createResponseOnSocket(req: IncomingMessage, socket: Duplex): ServerResponse {
   const res = new ServerResponse(req);
   res.shouldKeepAlive = false;
   res.assignSocket(socket as Socket);
@@ -13,7 +13,9 @@ export function responseOn(req: IncomingMessage, socket: Duplex): ServerResponse
   socket
     .on('error', ignore)
     .on('drain', () => res.emit('drain'))
-    .on('end', () => res.socket && socket.destroy());
+    .on('end', () => {
+      if (res.socket) socket.destroy();
+    });
   return res.on('finish', () => socket.end(() => socket.destroy()));
 }
 
@@ -23,7 +25,7 @@ export function isBodyOnSocket(req: IncomingMessage): boolean {
 }
 
 /** Has Node parse an upgrade request once more, as a plain one and as the last on its connection. */
-export function parseAgain(
+export function reparseAsPlainRequest(
   req: IncomingMessage,
   socket: Duplex,
   rest: Buffer,
@@ -40,7 +42,7 @@ export function parseAgain(
 }
 
 /** If the backend switches protocols, joins its socket to the client's. */
-export function joinOnUpgrade(upstream: RequestProxy, res: ServerResponse, head: Buffer): void {
+export function tunnelOnUpgrade(upstream: RequestProxy, res: ServerResponse, head: Buffer): void {
   upstream.on('request', (sent) => {
     sent.on('upgrade', (answer: IncomingMessage, backend: Socket, backendHead: Buffer) => {
       const client = res.socket!;
@@ -49,7 +51,7 @@ export function joinOnUpgrade(upstream: RequestProxy, res: ServerResponse, head:
       res.detachSocket(client);
 
       const headers = {
-        ...responseHeaders(answer as never, false),
+        ...responseHeaders(answer, false),
         Connection: 'Upgrade',
         Upgrade: answer.headers.upgrade!,
       };

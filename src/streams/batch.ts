@@ -1,10 +1,10 @@
 import { invalid } from '../core/toolkit.js';
 import type { Items } from './each.js';
-import { leavable, release } from './runs.js';
+import { withReturnHook, closeSource } from './buffered-generator.js';
 
 /** Groups items into arrays of `size`. The last may be shorter. */
 export function batch<Item>(items: Items<Item>, size: number): AsyncGenerator<Item[], void, undefined> {
-  return leavable(groups(items, size), () => release(items));
+  return withReturnHook(groups(items, size), () => closeSource(items));
 }
 
 async function* groups<Item>(items: Items<Item>, size: number): AsyncGenerator<Item[], void, undefined> {
@@ -12,7 +12,8 @@ async function* groups<Item>(items: Items<Item>, size: number): AsyncGenerator<I
   let group: Item[] = [];
   try {
     for await (const item of items) {
-      if (group.push(item) < size) continue;
+      group.push(item);
+      if (group.length < size) continue;
       const full = group;
       group = [];
       yield full;

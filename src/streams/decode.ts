@@ -24,12 +24,12 @@ export class StreamDecoder {
   fault: ((line: number) => Error) | undefined;
   readonly #contentType: string;
   readonly #rules: TextRules;
-  /** Until there is a decoder, all that is undecided. Then, what it has had of the current line. */
+  /** Holds the undecoded bytes until the encoding is known, and after that the bytes of the current line. */
   #held = new ChunkBuffer();
   #offset = 0;
   #decoder: Decoder | undefined;
   #encoding: string | undefined;
-  #replaces = false;
+  #replacesInvalid = false;
   /** For a page that declares nothing: how many bytes to wait for. */
   #evidenceWanted = 0;
 
@@ -41,7 +41,7 @@ export class StreamDecoder {
   /** The text so far. Call it without a chunk at the end. */
   decode(chunk?: Uint8Array): string {
     const stream = chunk !== undefined;
-    if (this.#decoder) return this.#run(chunk ?? new Uint8Array(), stream);
+    if (this.#decoder) return this.#decodeChunk(chunk ?? new Uint8Array(), stream);
     if (chunk) this.#held.add(new Uint8Array(chunk));
     if (stream && this.#held.size < this.#evidenceWanted) return '';
     let bytes = toBytes(this.#held.view());
@@ -50,8 +50,8 @@ export class StreamDecoder {
       if (stream && this.#mayYetDeclare(bytes)) return '';
       const { encoding, html } = sniff(bytes, this.#contentType, this.#rules.charset);
       this.#encoding = encoding;
-      this.#replaces = this.#rules.replaceInvalid ?? html;
-      if (html && this.#replaces && !encoding) this.#evidenceWanted = 1;
+      this.#replacesInvalid = this.#rules.replaceInvalid ?? html;
+      if (html && this.#replacesInvalid && !encoding) this.#evidenceWanted = 1;
     }
     this.#held = new ChunkBuffer();
     let ascii = '';
@@ -66,22 +66,25 @@ export class StreamDecoder {
       }
       this.#encoding = pageEncoding(bytes);
     }
-    this.#decoder = createDecoder(this.#encoding ?? 'utf-8', !this.#replaces);
-    return ascii + this.#run(bytes, stream);
+    this.#decoder = createDecoder(this.#encoding ?? 'utf-8', !this.#replacesInvalid);
+    return ascii + this.#decodeChunk(bytes, stream);
   }
 
-  #run(bytes: Uint8Array, stream: boolean): string {
+  #decodeChunk(bytes: Uint8Array, stream: boolean): string {
     try {
       const text = this.#decoder!.decode(bytes, { stream });
-      if (!this.#replaces) this.#remember(bytes);
+      if (!this.#replacesInvalid) this.#keepCurrentLine(bytes);
       return text;
     } catch {
-      return this.#salvage(bytes);
+      return this.#decodeUpToFault(bytes);
     }
   }
 
-  /** A decoder that has thrown is lost, and a new one can start only where a line does. */
-  #remember(bytes: Uint8Array): void {
+  /**
+   * Keeps the bytes of the current line. A decoder is unusable once it has thrown, and a new one can start
+   * only at the start of a line.
+   */
+  #keepCurrentLine(bytes: Uint8Array): void {
     let lineStart = bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR) + 1;
     if (lineStart && this.#encoding?.startsWith('utf-16')) lineStart -= (this.#offset + lineStart) % 2;
     if (lineStart) this.#held = new ChunkBuffer();
@@ -89,7 +92,7 @@ export class StreamDecoder {
     this.#offset += bytes.length;
   }
 
-  #salvage(bytes: Uint8Array): string {
+  #decodeUpToFault(bytes: Uint8Array): string {
     const encoding = this.#encoding;
     const known = this.#held.size;
     this.#held.add(bytes);
@@ -100,9 +103,13 @@ export class StreamDecoder {
     return decodeStart(line, encoding, valid)!.slice(decodeStart(line, encoding, known)?.length);
   }
 
-  /** Waits no longer than it must, since the lines of a live stream are wanted as they come. */
+  /**
+   * Whether more bytes could still declare the encoding. It says no as early as it can, so that the lines
+   * of a live stream are not held up.
+   */
   #mayYetDeclare(bytes: Buffer): boolean {
-    if (bytes.length < 4 && (bytes.length < 2 || !bytes[0] || !bytes[1] || bytes[0] >= 0xef)) return true;
+    const mayBeMarkOrUtf16 = bytes.length < 2 || !bytes[0] || !bytes[1] || bytes[0] >= 0xef;
+    if (bytes.length < 4 && mayBeMarkOrUtf16) return true;
     if (bytes.length >= DECLARATION_WINDOW || this.#rules.charset || declaredEncoding(this.#contentType))
       return false;
     const start = bytes.toString('latin1');

@@ -1,5 +1,5 @@
 import { aborted, checkPace, ignore, onAbort, Pacer, type Pace } from '../core/toolkit.js';
-import { leavable, release } from './runs.js';
+import { withReturnHook, closeSource } from './buffered-generator.js';
 
 export interface EachOptions extends Pace {
   /** How many inputs may be in hand at once: running, or done and not yet taken. Default: 10. */
@@ -17,7 +17,7 @@ export type Items<Item> = Iterable<Item> | AsyncIterable<Item>;
 
 /**
  * Runs `work` on every input, a few at a time, and yields how each went. Inputs are pulled only as
- * there is room. The signal that `work` gets is aborted when the loop is left.
+ * there is slots. The signal that `work` gets is aborted when the loop is left.
  * @example for await (const { input, value, error } of each(urls, (url) => client(url).text())) { ... }
  */
 export function each<Input, Value>(
@@ -25,27 +25,29 @@ export function each<Input, Value>(
   work: (input: Input, context: { signal: AbortSignal }) => Value | PromiseLike<Value>,
   options: EachOptions = {},
 ): AsyncGenerator<Outcome<Input, Value>, void, undefined> {
-  const left = new AbortController();
-  return leavable(outcomes(left, inputs, work, options), () => {
-    left.abort();
-    release(inputs);
+  const cancellation = new AbortController();
+  return withReturnHook(outcomes(cancellation, inputs, work, options), () => {
+    cancellation.abort();
+    closeSource(inputs);
   });
 }
 
 async function* outcomes<Input, Value>(
-  left: AbortController,
+  cancellation: AbortController,
   inputs: Items<Input>,
   work: (input: Input, context: { signal: AbortSignal }) => Value | PromiseLike<Value>,
   { concurrency = 10, perSecond, ordered, signal }: EachOptions,
 ): AsyncGenerator<Outcome<Input, Value>, void, undefined> {
   checkPace({ concurrency, perSecond });
-  const context = { signal: left.signal };
+  const context = { signal: cancellation.signal };
   const pace = { concurrency };
   const rate = { perSecond };
-  const [room, starts] = [new Pacer(), new Pacer()];
+  const slots = new Pacer();
+  const rateLimiter = new Pacer();
   const finished = new Map<number, Outcome<Input, Value>>();
   let [started, settled, yielded] = [0, 0, 0];
-  let source: { error: unknown } | 'open' | 'ended' = 'open';
+  // The cast stops TypeScript from narrowing to 'open': it does not see the assignments in callbacks.
+  let inputState = 'open' as { error: unknown } | 'open' | 'ended';
   let wake = ignore;
 
   async function run(input: Input, index: number): Promise<void> {
@@ -60,43 +62,43 @@ async function* outcomes<Input, Value>(
   }
 
   async function feed(): Promise<void> {
-    room.tryEnter(pace);
+    slots.tryEnter(pace);
     for await (const input of inputs) {
-      if (!starts.tryEnter(rate)) await starts.enter(rate, left.signal);
-      if (left.signal.aborted) return;
+      if (!rateLimiter.tryEnter(rate)) await rateLimiter.enter(rate, cancellation.signal);
+      if (cancellation.signal.aborted) return;
       void run(input, started++);
-      if (!room.tryEnter(pace)) await room.enter(pace, left.signal);
+      if (!slots.tryEnter(pace)) await slots.enter(pace, cancellation.signal);
     }
   }
 
   if (signal?.aborted) throw aborted(signal.reason);
-  const stopListening = signal && onAbort(signal, () => left.abort(signal.reason));
-  onAbort(left.signal, () => wake());
+  const stopListening = signal && onAbort(signal, () => cancellation.abort(signal.reason));
+  onAbort(cancellation.signal, () => wake());
   void feed()
     .then(
-      () => (source = 'ended'),
-      (error: unknown) => (source = { error }),
+      () => (inputState = 'ended'),
+      (error: unknown) => (inputState = { error }),
     )
     .then(() => wake());
 
   try {
-    while (source === 'open' || yielded < started) {
-      if (left.signal.aborted) break;
+    while (inputState === 'open' || yielded < started) {
+      if (cancellation.signal.aborted) break;
       const outcome = finished.get(yielded);
       if (!outcome) await new Promise<void>((resolve) => (wake = resolve));
       else {
         finished.delete(yielded++);
         yield outcome;
-        room.leave();
+        slots.leave();
       }
     }
     if (signal?.aborted) throw aborted(signal.reason);
-    if (left.signal.aborted) return;
-    if (typeof source === 'object') throw (source as { error: unknown }).error;
+    if (cancellation.signal.aborted) return;
+    if (typeof inputState === 'object') throw inputState.error;
   } finally {
     stopListening?.();
-    if (source !== ('ended' as string) || yielded < started) left.abort();
-    // A stream that is waiting for data would not hear that nobody wants it.
-    if (source === 'open') release(inputs);
+    if (inputState !== 'ended' || yielded < started) cancellation.abort();
+    // `feed` may be stuck waiting for the next input, and cannot close the source itself.
+    if (inputState === 'open') closeSource(inputs);
   }
 }

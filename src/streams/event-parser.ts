@@ -12,7 +12,7 @@ export interface ServerSentEvent {
   retry?: number;
 }
 
-/** What outlasts one connection. */
+/** The state that is kept from one connection to the next. */
 export interface EventStreamState {
   lastEventId: string;
   retryDelay: number;
@@ -26,7 +26,7 @@ function fieldStartingWith(initial: string | undefined): string | undefined {
   return initial === 'r' ? 'retry' : undefined;
 }
 
-/** Interprets an event stream as the HTML standard does. An event left unfinished is not one. */
+/** Interprets an event stream as the HTML standard does. An unfinished last event is dropped. */
 export class EventParser {
   readonly #state: EventStreamState;
   readonly #limit: number;

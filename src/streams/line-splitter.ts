@@ -1,6 +1,6 @@
 import { Buffer } from '../platform/index.js';
 
-/** Gets the line from `start` to `end` of `text`, so that only what is wanted of it need be cut out. */
+/** Receives a line as a range of `text`, so that it can slice out only the part that it needs. */
 export type TakeLine = (text: string, start: number, end: number) => void;
 
 /** Cuts a text that comes in pieces at LF, CR LF and CR, looking at each character once. */
@@ -8,7 +8,10 @@ export class LineSplitter {
   /** Set when the lines that `split` has passed on are followed by one that is too long. */
   overflowed = false;
   readonly #limit: number;
-  /** The unfinished line. Its newest pieces are joined in runs, since each costs some 30 bytes to keep. */
+  /**
+   * The unfinished line is `#older` followed by `#newest`. Pieces are joined now and then, since each
+   * costs some 30 bytes to keep.
+   */
   #older = '';
   #newest: string[] = [];
   #partialBytes = 0;
@@ -41,7 +44,8 @@ export class LineSplitter {
     const unfinished = text.slice(start);
     this.#partialBytes += Buffer.byteLength(unfinished);
     this.overflowed = this.#partialBytes > this.#limit;
-    if (this.#newest.push(unfinished) > 256) this.#older += this.#newest.splice(0).join('');
+    this.#newest.push(unfinished);
+    if (this.#newest.length > 256) this.#older += this.#newest.splice(0).join('');
   }
 
   #finishLine(lastPiece: string, take: TakeLine): void {

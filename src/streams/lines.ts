@@ -2,7 +2,7 @@ import { asData, contentTypeOf } from '../core/toolkit.js';
 import { HyperquextError, tooLarge } from '../platform/error.js';
 import { StreamDecoder } from './decode.js';
 import { LineSplitter } from './line-splitter.js';
-import { headOf, MAX_LINE_BYTES, reading, type ByteSource, type Parser } from './source.js';
+import { headOf, MAX_LINE_BYTES, parseSource, type ByteSource, type Parser } from './source.js';
 
 export interface LinesOptions {
   /** The encoding, overriding what the response says. Default: the request's own `charset`. */
@@ -51,7 +51,7 @@ export function lines(
   source: ByteSource,
   options: LinesOptions = {},
 ): AsyncGenerator<string, void, undefined> {
-  return reading(
+  return parseSource(
     source,
     lineParser<string>(source, options, false, (line, _number, items) => items.push(line)),
   );
@@ -62,7 +62,7 @@ export function ndjson<Value = unknown>(
   source: ByteSource,
   options: LinesOptions = {},
 ): AsyncGenerator<Value, void, undefined> {
-  return reading(
+  return parseSource(
     source,
     lineParser<Value>(source, options, true, (line, number, items) => {
       // Trimming also drops the byte order mark of a file that was appended to another.

@@ -14,7 +14,7 @@ import {
 } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { findLink } from './link-header.js';
-import { Runs } from './runs.js';
+import { BufferedGenerator } from './buffered-generator.js';
 
 /** A response that has been read whole, so its methods can be called any number of times. */
 export interface Page extends Pick<RequestMembers, 'bytes' | 'text' | 'json'> {
@@ -31,7 +31,7 @@ export interface PaginateOptions extends RequestOptions {
   maxPages?: number;
 }
 
-// Named, not just left out, so that a client's defaults do not fill them in again.
+// These are set explicitly, because a client's defaults would fill in any that were left out.
 const NO_CREDENTIALS = { authorization: undefined, cookie: undefined, host: undefined };
 const NO_BEARER = { bearer: false };
 
@@ -48,12 +48,16 @@ export function paginate<Extra>(
   const send = (uri: string, options: RequestOptions): RequestProxy =>
     (current = (request as RequestFunction)(uri, options));
   const pages = pagesFrom(send, url, given);
-  return new Runs<Page>(undefined, {
+  return new BufferedGenerator<Page>(undefined, {
     async fill(items) {
       const { done, value } = await pages.next();
-      return !done && items.push(value) > 0;
+      if (!done) items.push(value);
+      return !done;
     },
-    close: () => (current?.abort(), pages.return()),
+    close() {
+      current?.abort();
+      return pages.return();
+    },
   });
 }
 
@@ -62,21 +66,22 @@ async function* pagesFrom(
   url: string | URL,
   given: PaginateOptions | undefined,
 ): AsyncGenerator<Page, void, undefined> {
-  const { next = nextByLink, maxPages = Infinity, ...options } = (given ?? {}) as PaginateOptions;
+  const { next = nextByLink, maxPages = Infinity, ...options } = given ?? {};
 
   const seen = new Set<string>();
-  let home: ParsedOptions | undefined;
+  let firstRequest: ParsedOptions | undefined;
   let [uri, pageOptions]: [string, RequestOptions] = [String(url), options];
 
   while (seen.size < maxPages) {
     const req = send(uri, pageOptions);
     const bytes = await req.bytes();
-    const { reqopts, res } = req as typeof req & { res: HyperquextResponse };
+    const { reqopts } = req;
+    const res = req.res!;
     const fail = (code: string, reason: string): Error =>
       nameRequest(Object.assign(new HyperquextError(code, reason), { statusCode: res.statusCode }), reqopts);
     if (res.statusCode >= 300)
       throw fail('EHTTPSTATUS', `the server answered ${res.statusCode} in place of a page`);
-    home ??= reqopts;
+    firstRequest ??= reqopts;
     seen.add(reqopts.href);
 
     const text = async (): Promise<string> => textOf(bytes, res, reqopts);
@@ -89,24 +94,24 @@ async function* pagesFrom(
     };
     yield page;
 
-    const named = seen.size < maxPages && (await next(page));
-    if (!named) return;
-    const target = parseLocation(String(named), res.url);
+    const nextUrl = seen.size < maxPages && (await next(page));
+    if (!nextUrl) return;
+    const target = parseLocation(String(nextUrl), res.url);
     if (!target) throw fail('EREDIRECT', 'the next page is not an http or https URL');
     if (seen.has(target.href)) throw fail('ELOOP', 'the next page is one that has been read');
     uri = target.href;
-    pageOptions =
-      target.protocol === home.protocol && target.host === home.host
-        ? { ...options, query: null, auth: home.auth }
-        : {
-            ...options,
-            ...NO_BEARER,
-            query: null,
-            auth: null,
-            socketPath: '',
-            servername: undefined,
-            headers: { ...mergeHeaders({}, options.headers), ...NO_CREDENTIALS },
-          };
+    const isSameOrigin = target.protocol === firstRequest.protocol && target.host === firstRequest.host;
+    pageOptions = isSameOrigin
+      ? { ...options, query: null, auth: firstRequest.auth }
+      : {
+          ...options,
+          ...NO_BEARER,
+          query: null,
+          auth: null,
+          socketPath: '',
+          servername: undefined,
+          headers: { ...mergeHeaders({}, options.headers), ...NO_CREDENTIALS },
+        };
   }
 }
 

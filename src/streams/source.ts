@@ -10,7 +10,7 @@ import {
   type RequestProxy,
 } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { Runs } from './runs.js';
+import { BufferedGenerator } from './buffered-generator.js';
 
 /** A request, a response, or any other stream of bytes. */
 export type ByteSource = AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
@@ -26,14 +26,18 @@ export interface Parser<Item> {
 }
 
 /** The items of a source, which is closed however the iteration ends. */
-export function reading<Item>(source: ByteSource, parser: Parser<Item>, signal?: AbortSignal): Runs<Item> {
+export function parseSource<Item>(
+  source: ByteSource,
+  parser: Parser<Item>,
+  signal?: AbortSignal,
+): BufferedGenerator<Item> {
   const stream = callOf(source)?.stream;
   if (stream) endUntouchedUpload(stream);
   // A failure before the first read is thrown by that read.
   if (isEventStream(source)) source.on('error', ignore);
   let chunks: AsyncIterableIterator<Uint8Array> | undefined;
 
-  return new Runs<Item>(signal, {
+  return new BufferedGenerator<Item>(signal, {
     async fill(items) {
       try {
         if (!chunks) {

@@ -3,8 +3,8 @@ import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
 import { isThenable } from '../platform/util/thenable.js';
 import { EventParser, type EventStreamState, type ServerSentEvent } from './event-parser.js';
-import { Runs } from './runs.js';
-import { headOf, MAX_LINE_BYTES, reading, type ByteSource } from './source.js';
+import { BufferedGenerator } from './buffered-generator.js';
+import { headOf, MAX_LINE_BYTES, parseSource, type ByteSource } from './source.js';
 
 export interface SseOptions {
   /** Default: 16 MiB. */
@@ -42,13 +42,13 @@ function eventsOf(
   source: ByteSource,
   state: EventStreamState,
   { maxEventBytes, signal }: SseOptions,
-): Runs<ServerSentEvent> {
+): BufferedGenerator<ServerSentEvent> {
   const parser = new EventParser(state, maxEventBytes ?? MAX_LINE_BYTES);
   async function start(): Promise<void> {
     await (source as Partial<RequestProxy>).whenResponse?.();
     checkHead(source);
   }
-  return reading(source, { start, parse: (chunk, events) => parser.parse(chunk, events) }, signal);
+  return parseSource(source, { start, parse: (chunk, events) => parser.parse(chunk, events) }, signal);
 }
 
 /** An error page holds no events, and must not pass for a stream that had none. */
@@ -65,46 +65,57 @@ function checkHead(source: ByteSource): void {
 
 function reconnecting(open: EventStreamOpener, state: EventStreamState, options: SseOptions): Events {
   const { maxRetries = 10, signal, maxEventBytes } = options;
-  const left = new AbortController();
-  let current: { request: RequestProxy; events: Runs<ServerSentEvent> } | undefined;
+  const cancellation = new AbortController();
+  let current: { request: RequestProxy; events: BufferedGenerator<ServerSentEvent> } | undefined;
   let unanswered = 0;
   let isFirst = true;
 
   async function fill(items: ServerSentEvent[]): Promise<boolean> {
     if (!current) {
-      if (!isFirst) await sleep(state.retryDelay, left.signal);
+      if (!isFirst) await sleep(state.retryDelay, cancellation.signal);
       isFirst = false;
       const { request } = await connect(open, state);
       current = { request, events: eventsOf(request, state, { maxEventBytes }) };
-      if (left.signal.aborted) await current.events.return();
+      if (cancellation.signal.aborted) await current.events.return();
     }
     const { request, events } = current;
     try {
-      if (await events.takeRun(items)) return true;
+      if (await events.takeBuffered(items)) return true;
     } catch (error) {
-      if (!isNetworkFailure(error) || (!request.res && unanswered++ >= maxRetries)) throw error;
+      if (!isNetworkFailure(error)) throw error;
+      if (!request.res) {
+        if (unanswered >= maxRetries) throw error;
+        unanswered++;
+      }
     }
     if (request.res) unanswered = 0;
     current = undefined;
     return request.res?.statusCode !== 204;
   }
 
-  return new Runs(signal, { fill, close: () => (left.abort(), current?.events.return()) });
+  function close(): unknown {
+    cancellation.abort();
+    return current?.events.return();
+  }
+
+  return new BufferedGenerator(signal, { fill, close });
 }
 
 async function connect(open: EventStreamOpener, state: EventStreamState): Promise<{ request: RequestProxy }> {
   const headers: Record<string, string> = { Accept: 'text/event-stream' };
-  // A header is bytes, and this one is UTF-8.
+  // A header value is sent as one byte for each character, and this header must be UTF-8.
   if (state.lastEventId) headers['Last-Event-ID'] = Buffer.from(state.lastEventId).toString('latin1');
   const opened = open(headers);
-  // Waiting for a request that is already there would let a browser send it first.
+  // Only a promise is awaited, because during an `await` a browser would send the request without the
+  // headers.
   const request = isThenable(opened) ? await opened : opened;
   for (const [name, value] of Object.entries(headers)) {
     const given = getHeader(request.reqopts.headers, name);
-    if (name === 'Accept' ? (!given || given === '*/*') && !isThenable(opened) : given !== value)
-      request.setHeader(name, value);
+    const mayReplaceAccept = (!given || given === '*/*') && !isThenable(opened);
+    const needsSetting = name === 'Accept' ? mayReplaceAccept : given !== value;
+    if (needsSetting) request.setHeader(name, value);
   }
 
-  // It may fail before it is read.
+  // The request may fail before it is read. The first read throws that error.
   return { request: request.on('error', ignore) };
 }

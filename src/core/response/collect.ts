@@ -12,14 +12,16 @@ import { asData, decodeText, type TextRules } from './text.js';
 
 type Stream = InstanceType<typeof Readable>;
 
-/** Settles with what `listen` resolves, or with the stream's failure, past or to come. */
+/** Resolves with the result of `listen`, or rejects if the stream has failed or fails first. */
 function unlessFailed<Result>(
   stream: Stream,
   listen: (resolve: (result: Result) => void) => void,
 ): Promise<Result> {
   return new Promise((resolve, reject) => {
     let settled = false;
-    const onClose = (): unknown => settled || reject(stream.errored ?? aborted());
+    const onClose = (): void => {
+      if (!settled) reject(stream.errored ?? aborted());
+    };
     stream.on('error', reject).on('close', onClose);
     if (stream.destroyed) return onClose();
     listen((result) => {
@@ -44,7 +46,7 @@ export function collect(stream: Stream, limit = MAX_COLLECTED_BYTES): Promise<Ch
     });
     stream.resume().on('end', () => {
       resolve(body!);
-      // The stream may be kept for longer than its body.
+      // The caller may keep the stream, and its listeners must not keep the body in memory.
       body = undefined;
     });
   });
@@ -120,7 +122,8 @@ export async function parseJson<Output>(
   const text = textOf(bytes, response, options, asData(options));
   let value: unknown;
   try {
-    if (text || (response.statusCode !== 204 && response.statusCode !== 205)) value = JSON.parse(text);
+    const isNoContent = !text && (response.statusCode === 204 || response.statusCode === 205);
+    if (!isNoContent) value = JSON.parse(text);
   } catch (cause) {
     const { statusCode, headers } = response;
     const found = `status ${statusCode}, ${headers['content-type'] ?? 'no content type'}, ${JSON.stringify(text.slice(0, 80))}`;

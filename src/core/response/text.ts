@@ -9,7 +9,7 @@ export const DECLARATION_WINDOW = 16 * 1024;
 
 /** How many bytes of an undeclared page, from the first that is not ASCII, settle that it is UTF-8. */
 export const QUICK_EVIDENCE = 1024;
-/** How many are weighed if those do not. */
+/** How many bytes are examined to guess the encoding when those first bytes are not valid UTF-8. */
 export const FULL_EVIDENCE = 1024 * 1024;
 
 export interface TextRules {
@@ -41,17 +41,17 @@ function undecodable(reason: string, otherCure = ''): HyperquextError {
   return new HyperquextError('EDECODE', `${reason}; name its encoding with the charset option${otherCure}`);
 }
 
+function encodingOfByteOrderMark(start: string): string | undefined {
+  if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
+  if (start.startsWith('\xfe\xff')) return 'utf-16be';
+  return start.startsWith('\xff\xfe') ? 'utf-16le' : undefined;
+}
+
 /** Finds the encoding from the option, a byte order mark, the Content-Type or the text itself. */
 export function sniff(bytes: Uint8Array, contentType = '', charset?: string): Sniffed {
   const head = (size: number): string => toBytes(bytes).toString('latin1', 0, size);
   const mark = head(4);
-  const marked = mark.startsWith('\xef\xbb\xbf')
-    ? 'utf-8'
-    : mark.startsWith('\xfe\xff')
-      ? 'utf-16be'
-      : mark.startsWith('\xff\xfe')
-        ? 'utf-16le'
-        : undefined;
+  const marked = encodingOfByteOrderMark(mark);
   // The label utf-16 leaves the byte order to the mark.
   const chosen = /^utf-16$/i.test(charset!) && marked ? marked : encodingOf(charset);
   if (charset && !chosen) throw new HyperquextError('EDECODE', `the charset ${charset} is unknown`);
@@ -107,7 +107,8 @@ export function pageEncoding(evidence: Uint8Array): string {
   const characters = createDecoder('utf-8', false)
     .decode(sample)
     .replace(/[ -~\s]+/g, '');
-  // Other encodings form valid UTF-8 only here and there.
+  // Text in another encoding is seldom valid UTF-8, so it is UTF-8 if at least half of these characters
+  // decode.
   return characters.replaceAll('\ufffd', '').length * 2 >= characters.length
     ? 'utf-8'
     : guessEncoding(sample);
@@ -168,7 +169,7 @@ export function decodeTextLeniently(
   }
 }
 
-/** JSON is data, whatever type it is served under. */
+/** The rules for JSON: invalid bytes are an error by default, even if it is served as HTML. */
 export function asData({ charset, replaceInvalid = false }: TextRules): TextRules {
   return { charset, replaceInvalid };
 }

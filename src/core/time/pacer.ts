@@ -12,7 +12,7 @@ export interface Pace {
 interface Waiter {
   pace: Pace;
   start(): void;
-  left: boolean;
+  cancelled: boolean;
   next?: Waiter;
 }
 
@@ -42,7 +42,7 @@ export class Pacer {
 
   /** Takes a turn if there is one free right now. */
   tryEnter(pace: Pace): boolean {
-    return !this.#first && this.#take(pace);
+    return !this.#first && this.#tryTakeTurn(pace);
   }
 
   /** Waits for a turn, or rejects when the signal aborts. */
@@ -50,29 +50,36 @@ export class Pacer {
     return new Promise((resolve, reject) => {
       if (signal.aborted) throw aborted(signal.reason);
       const stopListening = onAbort(signal, () => {
-        waiter.left = true;
+        waiter.cancelled = true;
         stopListening();
         reject(aborted(signal.reason));
-        this.#advance();
+        this.#startWaiters();
       });
-      const waiter: Waiter = { pace, left: false, start: () => resolve(stopListening()) };
+      const waiter: Waiter = {
+        pace,
+        cancelled: false,
+        start() {
+          stopListening();
+          resolve();
+        },
+      };
       if (this.#first) this.#last!.next = waiter;
       else this.#first = waiter;
       this.#last = waiter;
-      this.#advance();
+      this.#startWaiters();
     });
   }
 
   leave(): void {
     this.#running--;
-    this.#advance();
+    this.#startWaiters();
   }
 
   holdBack(milliseconds: number): void {
     this.#nextStart = Math.max(this.#nextStart, performance.now() + milliseconds);
   }
 
-  #take({ concurrency = Infinity, perSecond = Infinity }: Pace): boolean {
+  #tryTakeTurn({ concurrency = Infinity, perSecond = Infinity }: Pace): boolean {
     const now = performance.now();
     if (this.#running + 1 > concurrency || now < this.#nextStart) return false;
     this.#running++;
@@ -80,11 +87,11 @@ export class Pacer {
     return true;
   }
 
-  #advance(): void {
+  #startWaiters(): void {
     this.#timer?.stop();
-    for (let waiter; (waiter = this.#first) && (waiter.left || this.#take(waiter.pace));) {
+    for (let waiter; (waiter = this.#first) && (waiter.cancelled || this.#tryTakeTurn(waiter.pace));) {
       this.#first = waiter.next;
-      if (!waiter.left) waiter.start();
+      if (!waiter.cancelled) waiter.start();
     }
     if (!this.#first && (this.#running || !this.#onIdle)) return;
     const wait = this.#nextStart - performance.now();
@@ -92,10 +99,10 @@ export class Pacer {
     if (blockedByTime || wait > 0) {
       const awaited = this.#nextStart;
       this.#timer = new Timer(wait, () => {
-        // Under a test's mock timers the clock stays behind.
+        // Mock timers fire without moving `performance.now()`, so the timer is trusted over the clock.
         const now = performance.now();
         if (this.#nextStart === awaited && awaited - now > TIMER_SLACK) this.#nextStart = now;
-        this.#advance();
+        this.#startWaiters();
       });
       if (!this.#first) this.#timer.unref();
     } else if (!this.#first) this.#onIdle!();

@@ -6,14 +6,21 @@ import { onAbort } from './signal.js';
 
 /** Resolves after the delay, or rejects with an `AbortError`. */
 export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
-  // No test expects to advance its fake timers for a delay of nothing.
+  // A zero delay uses the real clock, because a test would not think to advance its fake timers for it.
   return sleepOn(milliseconds > 0 ? ambientClock : realClock, milliseconds, signal);
 }
 
 export function sleepOn(clock: Clock, milliseconds: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw aborted(signal.reason);
-    const timer = new Timer(milliseconds, () => resolve(stopListening?.()), clock);
+    const timer = new Timer(
+      milliseconds,
+      () => {
+        stopListening?.();
+        resolve();
+      },
+      clock,
+    );
     const stopListening =
       signal &&
       onAbort(signal, () => {

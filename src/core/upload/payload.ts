@@ -18,7 +18,7 @@ export function takePayload(options: ParsedOptions): void {
   if (hasBody) {
     options.body = undefined;
     options.payload =
-      typeof body === 'function' ? renewing(body, maxReplayBytes) : toPayload(body, maxReplayBytes);
+      typeof body === 'function' ? payloadFromFactory(body, maxReplayBytes) : toPayload(body, maxReplayBytes);
   } else if (form !== undefined) {
     options.form = undefined;
     const isMultipart = kindOf(form) === 'FormData' || isEventStream(form);
@@ -32,8 +32,8 @@ export function takePayload(options: ParsedOptions): void {
 function stringify(json: unknown): string {
   let cause;
   try {
-    const isLost = holdsBytes(json) && !(json as { toJSON?: unknown }).toJSON;
-    const text = !isLost && (JSON.stringify(json) as string | undefined);
+    const isBinary = holdsBytes(json) && !(json as { toJSON?: unknown }).toJSON;
+    const text = !isBinary && (JSON.stringify(json) as string | undefined);
     if (text) return text;
   } catch (error) {
     cause = error;
@@ -88,7 +88,10 @@ export function describe(payload: Payload, stream: object): Payload {
   return Object.assign(payload, { type: facts.type, pending });
 }
 
-function renewing(make: () => BodySource | Promise<BodySource>, limit: number | undefined): Payload {
+function payloadFromFactory(
+  make: () => BodySource | Promise<BodySource>,
+  limit: number | undefined,
+): Payload {
   const renew = (): Payload => {
     const made = make();
     if (!isThenable(made)) return toPayload(made, limit);
@@ -122,19 +125,22 @@ function toPayload(source: BodySource, limit: number | undefined): Payload {
     return fromBlobs(parts, type);
   }
 
-  const stream = source as unknown as EventStream & { method?: string };
   if (!isEventStream(source)) {
     const chunks = chunksOf(source);
     return new Recording(chunks, limit, () => chunks.return?.().catch(ignore));
   }
+  const stream: EventStream & { method?: string } = source;
   if (stream.readableEnded) throw invalid('the body is a stream that has already been read');
-  // The error is found when the stream is read.
+  // An early error must not crash the process. It is thrown when the stream is read.
   stream.on('error', ignore);
   // Destroying a server's incoming request would cut the socket that its response needs.
-  const payload = new Recording(lazily(stream), limit, () => stream.method || stream.destroy?.());
+  const isServerRequest = Boolean(stream.method);
+  const payload = new Recording(iterateLazily(stream), limit, () => {
+    if (!isServerRequest) stream.destroy?.();
+  });
   return describe(payload, stream);
 }
 
-async function* lazily(stream: EventStream): AsyncGenerator<Uint8Array> {
+async function* iterateLazily(stream: EventStream): AsyncGenerator<Uint8Array> {
   yield* iterate(stream);
 }

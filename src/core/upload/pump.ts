@@ -31,23 +31,19 @@ export function upload(
   const declared = request.getHeader('content-length');
   const total = declared === undefined ? length : Number(declared);
   if (length !== undefined && length !== total) throw wrongLength(total);
-  if (
-    length !== 0 &&
-    declared === undefined &&
-    !request.headersSent &&
-    !request.getHeader('transfer-encoding')
-  ) {
+  const hasFraming = declared !== undefined || request.headersSent || request.getHeader('transfer-encoding');
+  if (length !== 0 && !hasFraming) {
     // Node would send the body of a DELETE or GET with no framing at all.
     if (length) request.setHeader('Content-Length', length);
     else request.setHeader('Transfer-Encoding', 'chunked');
   }
 
   const { gathers } = request;
-  const atOnce = gathers ? (payload?.blob ?? payload?.bytes) : length! <= SLICE_SIZE && payload?.bytes;
+  const singleWrite = gathers ? (payload?.blob ?? payload?.bytes) : length! <= SLICE_SIZE && payload?.bytes;
   if (payload) prepareHead(request, length === undefined);
   const continued = length === 0 ? undefined : whenContinued(request);
-  if (length === 0 || (atOnce && !continued)) {
-    request.end(length ? (atOnce as Uint8Array) : undefined);
+  if (length === 0 || (singleWrite && !continued)) {
+    request.end(length ? (singleWrite as Uint8Array) : undefined);
     if (length && !gathers) listener.uploading(length, total);
     return listener.uploaded();
   }
@@ -63,13 +59,17 @@ export function upload(
     if (continued && !(await continued)) return;
     for await (const chunk of payload!.open()) {
       if (sent + chunk.length > total!) throw wrongLength(total);
-      // Slices keep progress, and so the idle timeout, true while one large chunk goes out.
+      // A large chunk is written in slices, so that progress is reported and the idle timeout does not
+      // fire meanwhile.
       for (let at = 0; at < chunk.length;) {
         if (stopped) return;
         const slice = chunk.subarray(at, chunk.length - at < 2 * SLICE_SIZE ? undefined : at + SLICE_SIZE);
         at += slice.length;
         sent += slice.length;
-        await new Promise<unknown>((resolve) => request.write(slice, resolve) && resolve(true));
+        await new Promise<unknown>((resolve) => {
+          const hasRoom = request.write(slice, resolve);
+          if (hasRoom) resolve(true);
+        });
         if (!gathers && !stopped) listener.uploading(sent, total);
       }
       if (stopped && sent !== total) return;
@@ -80,7 +80,10 @@ export function upload(
     settle(true);
     listener.uploaded();
   }
-  pump().catch((error: unknown) => (!stopped || sent === total) && listener.uploadFailed(error));
+  pump().catch((error: unknown) => {
+    const wasCutShort = stopped && sent !== total;
+    if (!wasCutShort) listener.uploadFailed(error);
+  });
 
   return {
     whole,

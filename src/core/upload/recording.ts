@@ -11,8 +11,8 @@ export const SLICE_SIZE = 64 * 1024;
 export class Recording implements Payload {
   readonly close: () => unknown;
   readonly #source: AsyncIterator<Uint8Array>;
-  #room: number;
-  #kept: ChunkBuffer | undefined = new ChunkBuffer();
+  #replayBytesLeft: number;
+  #recorded: ChunkBuffer | undefined = new ChunkBuffer();
   #latest: Uint8Array | undefined;
   #size = 0;
   #pulling: Promise<boolean> | undefined;
@@ -20,22 +20,22 @@ export class Recording implements Payload {
 
   constructor(source: AsyncIterator<Uint8Array>, limit = 1024 * 1024, close: () => unknown) {
     this.#source = source;
-    this.#room = limit;
+    this.#replayBytesLeft = limit;
     this.close = close;
   }
 
   get replayable(): boolean {
-    return Boolean(this.#kept);
+    return Boolean(this.#recorded);
   }
 
   async *open(): AsyncGenerator<Uint8Array> {
     const reader = ++this.#readers;
-    if (!this.#kept) throw notReplayable();
+    if (!this.#recorded) throw notReplayable();
     for (let given = 0; reader === this.#readers;) {
       // An attempt that was given up may have left a pull under way, which this one takes over.
       if (given === this.#size && !(await (this.#pulling ??= this.#pull()))) return;
       const latest = this.#latest!;
-      const chunk = given + latest.length === this.#size ? latest : this.#kept!.view().subarray(given);
+      const chunk = given + latest.length === this.#size ? latest : this.#recorded!.view().subarray(given);
       given = this.#size;
       yield chunk;
     }
@@ -43,14 +43,14 @@ export class Recording implements Payload {
   }
 
   async #pull(): Promise<boolean> {
-    if (this.#room < 0) this.#kept = undefined;
+    if (this.#replayBytesLeft < 0) this.#recorded = undefined;
     const { done, value } = await this.#source.next();
     if (done) return false;
     const bytes = toBytes(value);
-    this.#room -= bytes.length;
+    this.#replayBytesLeft -= bytes.length;
     // The source may fill its buffer again while we still hold it.
-    this.#latest = this.#room >= 0 || bytes.length < SLICE_SIZE ? Buffer.from(bytes) : bytes;
-    this.#kept?.add(this.#latest);
+    this.#latest = this.#replayBytesLeft >= 0 || bytes.length < SLICE_SIZE ? Buffer.from(bytes) : bytes;
+    this.#recorded?.add(this.#latest);
     this.#size += bytes.length;
     this.#pulling = undefined;
     return true;

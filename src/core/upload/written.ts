@@ -17,7 +17,7 @@ export class WrittenUpload implements Payload {
   source: InstanceType<typeof Readable> | undefined;
   readonly #stream: InstanceType<typeof Duplex>;
   readonly #recording: Recording;
-  /** What a source that was piped in first says of itself. */
+  /** The type and length of a source that was piped in before anything else was written. */
   #described: Partial<Payload> | undefined;
   #taken = 0;
   #waiting: [Uint8Array, Done] | undefined;
@@ -81,7 +81,7 @@ export class WrittenUpload implements Payload {
     this.release();
   }
 
-  /** Answers the write that is waiting. */
+  /** Calls the callback of the write that is waiting, which lets the next write in. */
   release(error?: Error): void {
     const waiting = this.#waiting;
     this.#waiting = undefined;
@@ -97,7 +97,9 @@ export class WrittenUpload implements Payload {
     const stream = this.#stream;
     const onError = (error: Error): unknown => stream.destroy(error);
     const onClose = (): unknown => onError(source.errored ?? closedEarly());
-    const onUnpipe = (unpiped: unknown): unknown => unpiped === source && stop();
+    const onUnpipe = (unpiped: unknown): void => {
+      if (unpiped === source) stop();
+    };
     const stop = (): void => {
       source.removeListener('error', onError).removeListener('close', onClose).removeListener('end', stop);
       stream.removeListener('unpipe', onUnpipe);

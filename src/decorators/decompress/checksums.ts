@@ -20,7 +20,10 @@ export function adler32(bytes: Uint8Array, previous: number): number {
   let high = previous >>> 16;
   for (let at = 0; at < bytes.length;) {
     // The sums stay small integers for this many bytes.
-    for (const stop = Math.min(at + 2048, bytes.length); at < stop; at++) high += low += bytes[at]!;
+    for (const stop = Math.min(at + 2048, bytes.length); at < stop; at++) {
+      low += bytes[at]!;
+      high += low;
+    }
     low %= 65521;
     high %= 65521;
   }

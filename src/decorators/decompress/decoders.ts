@@ -16,6 +16,8 @@ type Chunks = AsyncIterable<Uint8Array>;
 
 const ENGINE_OPTIONS = { chunkSize: 64 * 1024 };
 const GZIP_FLAG = { headerCrc: 2, extra: 4, name: 8, comment: 16 };
+const ZSTD_MAGIC = 0xfd2fb528;
+const ZSTD_SKIPPABLE_PREFIX = 0x184d2a5;
 
 let decoders: Map<string, ContentDecoder> | undefined;
 
@@ -56,13 +58,17 @@ async function* inflateAnyWrapper(input: ByteReader): Chunks {
   if (isGzip(start)) {
     do yield* gzipMember(input);
     while (isGzip(await input.peek(2)));
-  } else if (start.length === 2 && (start[0]! & 0x8f) === 8 && start.readUInt16BE() % 31 === 0) {
-    yield* zlibStream(input);
-  } else yield* inflate(input);
+  } else if (isZlib(start)) yield* zlibStream(input);
+  else yield* inflate(input);
 }
 
 function isGzip(start: Buffer): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
+}
+
+/** A zlib header names the deflate method, and its two bytes are a multiple of 31 (RFC 1950). */
+function isZlib(start: Buffer): boolean {
+  return start.length === 2 && (start[0]! & 0x8f) === 8 && start.readUInt16BE() % 31 === 0;
 }
 
 async function* gzipMember(input: ByteReader): Chunks {
@@ -109,7 +115,7 @@ async function checkTrailer(input: ByteReader, expected: Buffer): Promise<void> 
 async function* inflate(input: ByteReader): Chunks {
   const first = await input.next();
   if (first) input.putBack(first);
-  // A body that comes fast is worth fewer trips to the thread pool, and a trickle is not worth the memory.
+  // A large output buffer saves trips to the thread pool for a fast body, but wastes memory on a slow one.
   const options = first && first.length >= 16 * 1024 ? { chunkSize: 512 * 1024 } : ENGINE_OPTIONS;
   yield* run(load('node:zlib').createInflateRaw(options), input);
 }
@@ -142,11 +148,11 @@ async function* zstdFrames(input: ByteReader, createEngine: () => Engine): Chunk
   for (let frames = 0; ; frames++) {
     const start = await input.peek(4);
     const magic = start.length === 4 ? start.readUInt32LE() : 0;
-    if (magic === 0xfd2fb528) {
+    if (magic === ZSTD_MAGIC) {
       const frameInput = new ByteReader(frame());
       yield* run(createEngine(), frameInput);
       await frameInput.skipRest();
-    } else if (magic >>> 4 === 0x184d2a5) {
+    } else if (magic >>> 4 === ZSTD_SKIPPABLE_PREFIX) {
       // A skippable frame, read in pieces since it may claim 4 GiB.
       for (let left = (await takeAll(8)).readUInt32LE(4); left > 0; left -= 65536) {
         await takeAll(Math.min(left, 65536));
@@ -170,7 +176,10 @@ async function* run(engine: Engine, input: ByteReader): Chunks {
       await new Promise((resolve) => engine.write(last, resolve));
     }
   }
-  feed().catch((error: Error) => engine.destroy((inputError = error)));
+  feed().catch((error: Error) => {
+    inputError = error;
+    engine.destroy(error);
+  });
 
   try {
     yield* iterate(engine);

@@ -18,19 +18,23 @@ export interface DecompressOptions {
   maxContentCodings?: number;
 }
 
-let accepted: { 'Accept-Encoding': string } | undefined;
+let acceptEncoding: { 'Accept-Encoding': string } | undefined;
 
 /** Asks for a compressed response, and decodes it as it is read. A browser does both itself. */
 export const decompress = /* @__PURE__ */ intercept<DecompressOptions>((options, next) => {
   if (options.decompress === false) return next(options);
-  accepted ??= { 'Accept-Encoding': [...contentDecoders().keys()].join(', ') };
-  // A slice of compressed bytes could not be decoded.
-  const asks = !getHeader(options.headers, 'accept-encoding') && !getHeader(options.headers, 'range');
-  return next(asks ? withHeaders(options, accepted) : options).then((response) => decoded(response, options));
+  acceptEncoding ??= { 'Accept-Encoding': [...contentDecoders().keys()].join(', ') };
+  // Compression is not requested together with a Range, because a part of a compressed body cannot be
+  // decoded.
+  const asksForCompression =
+    !getHeader(options.headers, 'accept-encoding') && !getHeader(options.headers, 'range');
+  return next(asksForCompression ? withHeaders(options, acceptEncoding) : options).then((response) =>
+    decoded(response, options),
+  );
 });
 
-/** `forget` takes the response out of a cache further in. */
-async function* forgettingOnFault(
+/** Calls `forget`, which removes the response from the cache, if the body cannot be decoded. */
+async function* evictIfUndecodable(
   body: AsyncIterable<Uint8Array>,
   forget: () => Promise<void>,
 ): AsyncGenerator<Uint8Array> {
@@ -43,7 +47,6 @@ async function* forgettingOnFault(
 }
 
 function codingsIn(label: string): string[] {
-  if (label === 'gzip' || label === 'br') return [label];
   return label
     .toLowerCase()
     .split(',')
@@ -74,7 +77,7 @@ function decoded(
   if (!decoders.length) return response;
 
   const whole = codings.length === 1 ? decodeAtOnce(response, codings[0]!, maxBytes) : undefined;
-  const result = deriveResponse(response, whole ?? streamed(response, decoders));
+  const result = deriveResponse(response, whole ?? decodeAsStream(response, decoders));
   result.headers = {};
   for (const name in response.headers) {
     if (name !== 'content-encoding' && name !== 'content-length')
@@ -83,7 +86,7 @@ function decoded(
   return result;
 }
 
-function streamed(
+function decodeAsStream(
   response: HyperquextResponse & { forget?(): Promise<void> },
   decoders: ContentDecoder[],
 ): AsyncIterable<Uint8Array> {
@@ -91,5 +94,5 @@ function streamed(
     (chunks, decode) => decode(chunks),
     iterate(response),
   );
-  return response.forget ? forgettingOnFault(body, response.forget) : body;
+  return response.forget ? evictIfUndecodable(body, response.forget) : body;
 }

@@ -1,7 +1,7 @@
 import type { HyperquextResponse } from '../../core/toolkit.js';
 import { load } from '../../platform/node/load.js';
 
-/** What is inflated in one call takes a millisecond or two. More goes to the thread pool. */
+/** Inflating this many bytes blocks for a millisecond or two. A larger body goes to the thread pool. */
 const MOST_AT_ONCE = 1024 * 1024;
 
 /**
@@ -27,12 +27,12 @@ export function decodeAtOnce(
       const options = { maxOutputLength, chunkSize: Math.max(expected + 1, 64) };
       const decoded =
         coding === 'gzip' ? zlib.gunzipSync(bytes, options) : zlib.brotliDecompressSync(bytes, options);
-      // Ends it, which frees its socket.
+      // One more read ends the response, which frees its socket.
       response.read();
       return decoded;
     }
   } catch {
-    // The streaming decoder forgives more, and says what is wrong with the rest.
+    // The streaming decoder gets the body instead. It tolerates more faults, and reports the others.
   }
   response.unshift(bytes);
   return undefined;

@@ -29,22 +29,22 @@ export interface MetaRefreshOptions extends RedirectOptions {
 type Options = ParsedOptions & MetaRefreshOptions;
 
 const PAGE_TYPE = /^(text\/html|application\/xhtml\+xml)$/;
-const WINDOW = 64 * 1024;
+const MAX_SCANNED_BYTES = 64 * 1024;
 /** A page that pauses this long, once its body has begun, is handed over rather than held up. */
-const PAUSE = 200;
+const MAX_PAUSE_MS = 200;
 
 /** Follows the Refresh header and `<meta http-equiv="refresh">`. Put it outside `decompress`. */
 export const metaRefresh = /* @__PURE__ */ intercept<MetaRefreshOptions>((options, next, context) =>
   options.metaRefresh === false
     ? next(options)
-    : followMarked(options, async (hop) => mark(await next(hop), options), context),
+    : followMarked(options, async (hop) => markIfRefresh(await next(hop), options), context),
 );
 
-async function mark(response: HyperquextResponse, options: Options): Promise<HyperquextResponse> {
+async function markIfRefresh(response: HyperquextResponse, options: Options): Promise<HyperquextResponse> {
   const { headers, statusCode } = response;
   if (response.$redirect || (statusCode >= 300 && statusCode < 400)) return response;
   const fromHeader = headers.refresh && parseRefresh(escapeHeaderBytes(headers.refresh));
-  if (fromHeader) return pointAt(response, fromHeader, response.url, options);
+  if (fromHeader) return markAsRedirect(response, fromHeader, response.url, options);
   if (
     !PAGE_TYPE.test(parseMimeType(contentTypeOf(response)).essence) ||
     headers['content-encoding'] ||
@@ -55,10 +55,10 @@ async function mark(response: HyperquextResponse, options: Options): Promise<Hyp
   const [whole, scan] = await peek(response, options.charset);
   const refresh = scan.refreshes.map(parseRefresh).find(Boolean);
   const base = (scan.base && parseLocation(scan.base, response.url)?.href) || response.url;
-  return refresh ? pointAt(whole, refresh, base, options) : whole;
+  return refresh ? markAsRedirect(whole, refresh, base, options) : whole;
 }
 
-function pointAt(
+function markAsRedirect(
   response: HyperquextResponse,
   { seconds, url }: Refresh,
   base: string,
@@ -79,10 +79,10 @@ async function peek(
   const chunks = iterate(response);
   const seen = new ChunkBuffer();
   const scan = (): Promise<HtmlScan> =>
-    scanHtml(decodeTextLeniently(seen.view().subarray(0, WINDOW), response, charset));
+    scanHtml(decodeTextLeniently(seen.view().subarray(0, MAX_SCANNED_BYTES), response, charset));
 
   let pending = chunks.next();
-  for (; seen.size < WINDOW; pending = chunks.next()) {
+  for (; seen.size < MAX_SCANNED_BYTES; pending = chunks.next()) {
     if (await pauses(pending)) {
       const { inBody, refreshes } = await scan();
       if (inBody || refreshes.length) break;
@@ -103,7 +103,7 @@ async function peek(
 
 function pauses(pending: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
-    const timer = new Timer(PAUSE, () => resolve(true), realClock);
+    const timer = new Timer(MAX_PAUSE_MS, () => resolve(true), realClock);
     const arrived = (): void => {
       timer.stop();
       resolve(false);

@@ -8,7 +8,7 @@ export async function scanHtml(html: string): Promise<HtmlScan> {
   const { Parser } = await import('htmlparser2');
   const scan: HtmlScan = { refreshes: [], inBody: false };
   let inert = 0;
-  // `write` without `end`, so that a tag that the window has cut is not taken as it stands.
+  // `end` is not called, because it would accept a tag that is cut off at the end of the scanned text.
   new Parser({
     onopentag(name, attributes) {
       if (inert === 0) {

@@ -13,14 +13,14 @@ const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive|accept
 
 /** What fetch and XHR share: the upload is gathered, and sent at `end()`. */
 export abstract class BrowserRequest extends BaseRequest {
-  /** Set while written bytes are only gathered, which is no progress. */
+  /** True while written bytes are only buffered, so they must not be reported as upload progress. */
   gathers = true;
   protected readonly options: TransportOptions;
   protected readonly url: string;
   #parts: Blob[] = [];
   #gathered = 0;
   /** How many bytes of the body are still to come, if the page can know. */
-  #owed = 0;
+  #bytesExpected = 0;
 
   constructor(options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
     super(options, onResponse);
@@ -89,22 +89,22 @@ export abstract class BrowserRequest extends BaseRequest {
       delete message.headers['content-encoding'];
       delete message.headers['content-length'];
     }
-    // Across origins a coding may be hidden, and the length be that of other bytes.
+    // Across origins the browser may hide Content-Encoding, so Content-Length may count compressed bytes.
     const isSameOrigin = head.url.startsWith(`${globalThis.location?.origin}/`);
     const hasBody = this.method !== 'HEAD' && ![204, 205, 304].includes(head.status);
     if (isSameOrigin && hasBody && !message.headers['transfer-encoding'])
-      this.#owed = Number(message.headers['content-length']);
+      this.#bytesExpected = Number(message.headers['content-length']);
     this.respond(message);
   }
 
   protected override receive(chunk: Buffer): boolean {
-    this.#owed -= chunk.length;
+    this.#bytesExpected -= chunk.length;
     return super.receive(chunk);
   }
 
   /** Firefox ends a cut body as if it were whole, unless it is that of a 2xx in HTTP/1.1. */
   protected override complete(): void {
-    if (this.#owed > 0) this.fail();
+    if (this.#bytesExpected > 0) this.fail();
     else super.complete();
   }
 }

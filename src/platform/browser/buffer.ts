@@ -55,7 +55,11 @@ class Bytes extends Uint8Array {
 
   static concat(parts: Uint8Array[]): Bytes {
     const whole = new Bytes(parts.reduce((size, part) => size + part.length, 0));
-    parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+    let at = 0;
+    for (const part of parts) {
+      whole.set(part, at);
+      at += part.length;
+    }
     return whole;
   }
 

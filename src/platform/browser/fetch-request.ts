@@ -78,18 +78,18 @@ function reportedByFetch(): void {}
 
 /** A browser that cannot stream an upload would send the text "[object ReadableStream]". */
 function canStreamUploads(): boolean {
-  // Only a page's fetch fails to stream, and one that does not ask for `duplex` is sure to.
-  let asked = !globalThis.location;
+  // Outside a page, fetch can always stream. In a page, a fetch that never reads `duplex` cannot.
+  let mayStream = !globalThis.location;
   const init = {
     method: 'POST',
     body: new ReadableStream(),
     get duplex() {
-      asked = true;
+      mayStream = true;
       return 'half';
     },
   };
   try {
-    return !new Request('http://localhost', init).headers.has('content-type') && asked;
+    return !new Request('http://localhost', init).headers.has('content-type') && mayStream;
   } catch {
     return false;
   }

@@ -2,7 +2,7 @@ const settled = (async () => {})();
 
 /** What stream-browserify gets in place of Node's `process`. The build injects it; no global is set. */
 export default {
-  /** Not by `queueMicrotask`, which fake timers replace. */
+  /** This uses a promise, because fake timers replace `queueMicrotask`. */
   nextTick(task: (...args: unknown[]) => void, ...args: unknown[]): void {
     void settled.then(() => {
       try {

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
 import type { Decoder } from '../../interface.js';
 
-/** Below this, transcoding gains nothing. Above it, the copy that it needs is not worth the memory. */
+/** Transcoding gains nothing on fewer bytes than this range, and on more its copy takes too much memory. */
 const [LEAST_TRANSCODED, MOST_TRANSCODED] = [512, 512 * 1024];
 
 /** As TextDecoder, which in Node is slow to make and slow on a stream. */

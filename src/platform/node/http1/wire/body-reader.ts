@@ -11,12 +11,12 @@ export class BodyReader {
   sloppy = false;
   readonly #chunked: boolean;
   #awaited: Wanted;
-  #left: number;
+  #bytesLeft: number;
   #line = '';
 
   constructor(framing: number | 'chunked') {
     this.#chunked = framing === 'chunked';
-    this.#left = framing === 'chunked' ? 0 : framing;
+    this.#bytesLeft = framing === 'chunked' ? 0 : framing;
     this.#awaited = this.#chunked ? 'size' : framing ? 'data' : 'nothing';
   }
 
@@ -30,9 +30,10 @@ export class BodyReader {
    */
   read(bytes: Buffer, start: number, parts: Buffer[]): void {
     let [passedFrom, at] = [0, start];
-    const pass = (): unknown =>
-      at > passedFrom &&
+    const pass = (): void => {
+      if (at <= passedFrom) return;
       parts.push(at - passedFrom === bytes.length ? bytes : bytes.subarray(passedFrom, at));
+    };
     while (at < bytes.length && !this.done) {
       const next = this.#skipWellFormed(bytes, at);
       if (next > at) {
@@ -54,9 +55,9 @@ export class BodyReader {
   /** Gets past data, or a whole line of the usual form, without making text of it. */
   #skipWellFormed(bytes: Buffer, at: number): number {
     if (this.#awaited === 'data') {
-      const size = Math.min(this.#left, bytes.length - at);
-      this.#left -= size;
-      if (!this.#left) this.#awaited = this.#chunked ? 'end of data' : 'nothing';
+      const size = Math.min(this.#bytesLeft, bytes.length - at);
+      this.#bytesLeft -= size;
+      if (!this.#bytesLeft) this.#awaited = this.#chunked ? 'end of data' : 'nothing';
       return at + size;
     }
     if (this.#line) return at;
@@ -93,7 +94,7 @@ export class BodyReader {
   }
 
   #afterLine(size: number): void {
-    this.#left = size;
+    this.#bytesLeft = size;
     if (this.#awaited === 'size') this.#awaited = size ? 'data' : 'trailer';
     else this.#awaited = this.#awaited === 'trailer' ? 'nothing' : 'size';
   }

@@ -10,7 +10,7 @@ export class HeadReader {
 
   /** How many of the chunk's bytes complete the head, or -1 if it goes on. */
   read(chunk: Buffer): number {
-    // Spares turning the body into text as well.
+    // Stopping at the usual end of a head avoids converting the body to text as well.
     const usualEnd = chunk.indexOf('\n\r\n', 0, 'latin1');
     const part = chunk.toString('latin1', 0, usualEnd < 0 ? chunk.length : usualEnd + 3);
     const recent = this.#lastTwo + part;

@@ -32,7 +32,7 @@ export function framingIfWellFormed(head: string): Framing | undefined {
   return chunked ? 'chunked' : undefined;
 }
 
-/** Throws if two readers could take it in two ways. */
+/** Throws if the head is ambiguous, so that two parsers could disagree about where the body ends. */
 export function repairHead(head: string, asksForCodings: boolean): RepairedHead {
   if (head.includes('\0')) throw malformed('INVALID_HEADER_TOKEN', 'its head holds a NUL byte');
   if (/\r(content-length|transfer-encoding)/i.test(head))

@@ -33,7 +33,10 @@ const filters = new WeakMap<Socket, ResponseFilter>();
 export function expectResponse(socket: Socket, expectation: Expectation): void {
   if (typeof socket.push !== 'function') return;
   let filter = filters.get(socket);
-  if (!filter) filters.set(socket, (filter = new ResponseFilter(socket)));
+  if (!filter) {
+    filter = new ResponseFilter(socket);
+    filters.set(socket, filter);
+  }
   filter.expect(expectation);
 }
 
@@ -83,7 +86,8 @@ class ResponseFilter {
 
   #filter(chunk: Buffer): boolean {
     if (this.#body?.done) {
-      // Nobody asked for these bytes. A pool that holds the socket has to see them, to give it up.
+      // These bytes follow the end of the response. They are passed on so that a pool sees them and drops
+      // the socket.
       this.#expectation!.onSpoilt();
       return this.#push(chunk);
     }
@@ -112,12 +116,13 @@ class ResponseFilter {
       const { text } = reader;
       if (text.length > maxHeaderSize || (startsHere && !startsLikeHttp(text))) {
         // The parser says what is wrong with it.
-        return void parts.push(this.#giveUp(), rest.subarray(end < 0 ? rest.length : end));
+        return void parts.push(this.#stopFiltering(), rest.subarray(end < 0 ? rest.length : end));
       }
       if (end < 0) return;
       const head = reader.take();
       const status = statusOf(head);
-      if (status < 100 || status >= 200 || status === 101) {
+      const isInterim = status >= 100 && status < 200 && status !== 101;
+      if (!isInterim) {
         const whole = startsHere ? rest : Buffer.concat([Buffer.from(head, 'latin1'), rest.subarray(end)]);
         return this.#readFinalHead(head, status, whole, parts);
       }
@@ -145,7 +150,8 @@ class ResponseFilter {
     let bodyStart = head.length;
     if (framing === undefined) {
       const repaired = repairHead(head, asksForCodings || bodiless);
-      parts.push(Buffer.from((this.#head = repaired.text), 'latin1'));
+      this.#head = repaired.text;
+      parts.push(Buffer.from(repaired.text, 'latin1'));
       expectation.onRepair(repaired.rawHeaders);
       this.#repaired = true;
       [framing, bytes, bodyStart] = [repaired.framing, bytes.subarray(bodyStart), 0];
@@ -153,10 +159,13 @@ class ResponseFilter {
     const leavesHttp = status === 101 || method === 'CONNECT';
     if (bodiless) framing = leavesHttp ? 'close' : 0;
     if (framing === 'close') parts.push(bytes);
-    else (this.#body = new BodyReader(framing)).read(bytes, bodyStart, parts);
+    else {
+      this.#body = new BodyReader(framing);
+      this.#body.read(bytes, bodyStart, parts);
+    }
   }
 
-  #giveUp(): Buffer {
+  #stopFiltering(): Buffer {
     this.#head = '';
     return Buffer.from(this.#reader.take(), 'latin1');
   }
@@ -167,8 +176,11 @@ class ResponseFilter {
   }
 
   #end(): boolean {
-    if (this.#head === undefined && this.#reader.text) this.#push(this.#giveUp());
-    if (this.#endsWithConnection() && wasReset(this.#socket)) return !this.#socket.destroy(cutShort());
+    if (this.#head === undefined && this.#reader.text) this.#push(this.#stopFiltering());
+    if (this.#endsWithConnection() && wasReset(this.#socket)) {
+      this.#socket.destroy(cutShort());
+      return false;
+    }
     return this.#push(null);
   }
 

@@ -1,7 +1,7 @@
 import { aborted, ignore, onAbort } from '../core/toolkit.js';
 import { DONE } from '../platform/bytes/iterate.js';
 
-export interface RunSource<Item> {
+export interface ItemSource<Item> {
   /** Adds the next items, and resolves to whether more may follow. */
   fill(items: Item[]): Promise<boolean>;
   /** Called once. It may come before the first `fill`, or while one is waiting. */
@@ -9,11 +9,11 @@ export interface RunSource<Item> {
 }
 
 /**
- * An async generator over items that come in runs. Unlike a real one it spends a single promise on
- * an item, and `return` ends its source at once, even while `next` is waiting.
+ * An async generator whose source supplies several items at a time. Unlike a native one, it costs only
+ * one promise for each item, and `return` closes the source at once, even while `next` is waiting.
  */
-export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
-  readonly #source: RunSource<Item>;
+export class BufferedGenerator<Item> implements AsyncGenerator<Item, void, undefined> {
+  readonly #source: ItemSource<Item>;
   readonly #signal: AbortSignal | undefined;
   #items: Item[] = [];
   #taken = 0;
@@ -23,7 +23,7 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
   #interrupt = ignore;
   #stopListening: (() => void) | undefined;
 
-  constructor(signal: AbortSignal | undefined, source: RunSource<Item>) {
+  constructor(signal: AbortSignal | undefined, source: ItemSource<Item>) {
     this.#signal = signal;
     this.#source = source;
   }
@@ -38,11 +38,14 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
     if (this.#open || this.#filling) return (this.#filling ??= this.#fill()).then(() => this.next());
     const failure = this.#failure;
     this.#failure = undefined;
-    return failure ? Promise.reject(failure.error as Error) : Promise.resolve(DONE);
+    return failure ? Promise.reject(failure.error) : Promise.resolve(DONE);
   }
 
-  /** Moves the items that are ready, or else the next run, into `items`. False at the end. */
-  async takeRun(items: Item[]): Promise<boolean> {
+  /**
+   * Moves the buffered items into `items`, and waits for some if there are none. Resolves to false at the
+   * end.
+   */
+  async takeBuffered(items: Item[]): Promise<boolean> {
     const first = await this.next();
     if (first.done) return false;
     items.push(first.value);
@@ -53,7 +56,7 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
   async return(): Promise<IteratorResult<Item, void>> {
     const wasWaiting = this.#filling;
     const closing = this.#stop();
-    // A generator that is the source cannot be left before its own wait is over.
+    // If the source is a generator that is waiting, it closes only after that wait, which may never end.
     if (!wasWaiting) await closing;
     return DONE;
   }
@@ -73,7 +76,8 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
       this.#stopListening ??= signal && onAbort(signal, abort);
       const settle = (more: boolean, failure?: { error: unknown }): void => {
         if (!this.#open) return;
-        // Not by way of `next`, where each empty run would add to a chain of promises.
+        // An empty result is retried here. Going back through `next` would grow a chain of promises each
+        // time.
         if (more && !items.length) return ask();
         if (!more) void this.#stop(failure);
         [this.#items, this.#taken] = [items, 0];
@@ -94,7 +98,7 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
     try {
       if (wasOpen) await this.#source.close();
     } catch {
-      // The loop is over, and has nobody to tell.
+      // The caller's loop has ended, so there is nowhere to report a failure to close.
     }
   }
 
@@ -104,18 +108,24 @@ export class Runs<Item> implements AsyncGenerator<Item, void, undefined> {
   }
 }
 
-/** The generator, with a `return` that first calls `leave`, so that it need not wait for a pending `next`. */
-export function leavable<Generator extends AsyncGenerator<unknown, void, undefined>>(
+/**
+ * A native generator queues `return` behind a pending `next`. This makes it call `onReturn` at once, which
+ * can end that wait.
+ */
+export function withReturnHook<Generator extends AsyncGenerator<unknown, void, undefined>>(
   generator: Generator,
-  leave: () => void,
+  onReturn: () => void,
 ): Generator {
   const finish = generator.return.bind(generator);
-  generator.return = (value) => (leave(), finish(value));
+  generator.return = (value) => {
+    onReturn();
+    return finish(value);
+  };
   return generator;
 }
 
-/** Ends a source that may be waiting, which a loop over it cannot do. */
-export function release(source: object): void {
+/** Closes a source from outside, because a `for await` loop cannot be left while it waits for an item. */
+export function closeSource(source: object): void {
   const { destroy, return: finish } = source as { destroy?(): unknown; return?(): unknown };
   if (destroy) destroy.call(source);
   else Promise.resolve(finish?.call(source)).catch(ignore);

@@ -18,17 +18,20 @@ import path from 'node:path';
 import { ignore } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
 import { unlessMissing } from '../platform/node/files.js';
-import { bootedAt, claim } from './lock.js';
+import { bootedAt, lockFolder } from './lock.js';
 
-/** What a server has said of the file, and must say again for the bytes on disk to count. */
-export interface Proof {
+/**
+ * Identifies one version of the remote file. The bytes on disk are kept only if the server reports the
+ * same version again.
+ */
+export interface FileVersion {
   /** The value for If-Range. */
   validator: string;
   total?: number | undefined;
   coding?: string | undefined;
 }
 
-interface State extends Proof {
+interface State extends FileVersion {
   format: 1;
   url: string;
   /** How many bytes are sure to have reached the disk. */
@@ -39,9 +42,9 @@ const SYNC_EVERY = 64 * 1024 * 1024;
 
 const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-export class Unfinished {
-  /** Undefined while the bytes on disk could not be gone on from. */
-  proof: Proof | undefined;
+export class PartialFile {
+  /** Undefined if the download cannot be resumed from the bytes on disk. */
+  version: FileVersion | undefined;
   size = 0;
   readonly #folder: string;
   readonly #body: string;
@@ -60,7 +63,7 @@ export class Unfinished {
   }
 
   async open(): Promise<void> {
-    this.#lock = await claim(this.#folder);
+    this.#lock = await lockFolder(this.#folder);
     // In a shared place such as /tmp, somebody else could have made the folder and filled it.
     const owner = await lstat(this.#folder);
     if (!owner.isDirectory() || (process.getuid && owner.uid !== process.getuid()))
@@ -71,19 +74,19 @@ export class Unfinished {
     const body = await lstat(this.#body).catch(unlessMissing);
     if (!body || state?.format !== 1 || state.url !== this.#url || !/^[ -~\x80-\xff]+$/.test(state.validator))
       return;
-    this.proof = { validator: state.validator, total: state.total, coding: state.coding };
+    this.version = { validator: state.validator, total: state.total, coding: state.coding };
     this.#synced = Math.min(Number(state.synced) || 0, body.size);
     // After a power cut, a file can be longer than what was really written to it.
     this.size = body.mtimeMs > bootedAt() ? body.size : this.#synced;
   }
 
-  async startOver(proof: Proof | undefined): Promise<void> {
+  async startOver(version: FileVersion | undefined): Promise<void> {
     await this.#syncing;
-    // The old proof goes first, so that a kill cannot leave it with new bytes.
+    // The old state is removed first, so that a killed process cannot leave it beside new bytes.
     await rm(this.#stateFile, { force: true });
     await rm(this.#body, { force: true });
     await writeFile(this.#body, '');
-    [this.proof, this.size, this.#synced] = [proof, 0, 0];
+    [this.version, this.size, this.#synced] = [version, 0, 0];
     await this.#saveState();
   }
 
@@ -93,9 +96,10 @@ export class Unfinished {
 
   async writeFrom(offset: number): Promise<WriteStream> {
     await truncate(this.#body, offset);
+    this.size = offset;
     return createWriteStream(this.#body, {
       flags: 'r+',
-      start: (this.size = offset),
+      start: offset,
       highWaterMark: 1024 * 1024,
     });
   }
@@ -103,7 +107,7 @@ export class Unfinished {
   noteWritten(size: number): void {
     this.size = size;
     if (this.#syncing || size - this.#synced < SYNC_EVERY) return;
-    // A failure shows again in the last sync, or in a write.
+    // A failure can be ignored here, because the final sync or a later write will meet it again.
     this.#syncing = this.#sync()
       .then(() => this.#saveState())
       .catch(ignore)
@@ -122,7 +126,7 @@ export class Unfinished {
       if (!replace && (error as NodeJS.ErrnoException).code === 'EEXIST') return false;
       throw error;
     }
-    this.proof = undefined;
+    this.version = undefined;
     return true;
   }
 
@@ -130,7 +134,7 @@ export class Unfinished {
   async close(): Promise<void> {
     if (!this.#lock) return;
     await this.#syncing;
-    const useless = this.proof && this.size ? [] : [this.#stateFile, `${this.#stateFile}.new`, this.#body];
+    const useless = this.version && this.size ? [] : [this.#stateFile, `${this.#stateFile}.new`, this.#body];
     for (const file of [...useless, this.#lock]) await rm(file, { force: true });
     await rmdir(this.#folder).catch(ignore);
   }
@@ -143,8 +147,8 @@ export class Unfinished {
   }
 
   async #saveState(): Promise<void> {
-    if (!this.proof) return;
-    const state: State = { format: 1, url: this.#url, ...this.proof, synced: this.#synced };
+    if (!this.version) return;
+    const state: State = { format: 1, url: this.#url, ...this.version, synced: this.#synced };
     await writeFile(`${this.#stateFile}.new`, JSON.stringify(state));
     await rename(`${this.#stateFile}.new`, this.#stateFile);
   }
