@@ -20,14 +20,8 @@ import { HyperquextError, isNetworkFailure } from './platform/error.js';
 export type { InterceptContext } from './core/call.js';
 export type { ErrorCode, KnownError } from './platform/error.js';
 export type { Interceptor, Next } from './core/intercept.js';
-export type {
-  BodySource,
-  Fields,
-  ParsedOptions,
-  Payload,
-  RequestOptions,
-  Timeouts,
-} from './core/request/options.js';
+export type { ParsedOptions, RequestOptions, Timeouts } from './core/request/options.js';
+export type { BodySource, Fields, Payload } from './core/upload/types.js';
 export type { ResponseParts } from './core/response/create.js';
 export type {
   Callback,

@@ -2,7 +2,8 @@ import { onceReceived } from '../platform/transport/arrival.js';
 import type { Duplex } from '../platform/index.js';
 import type { ClientRequest, Progress } from '../platform/transport/types.js';
 import { aborted, callSafely } from './errors.js';
-import type { ParsedOptions, Payload } from './request/options.js';
+import type { ParsedOptions } from './request/options.js';
+import type { Payload } from './upload/types.js';
 import type { HyperquextResponse, RequestMembers } from './types.js';
 import type { WrittenUpload } from './upload/written.js';
 

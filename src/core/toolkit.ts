@@ -25,7 +25,8 @@ export {
   type HeaderChanges,
 } from './request/headers.js';
 export { escapeHeaderBytes, parseLocation, withQuery } from './request/location.js';
-export type { BodySource, OrUndefined, ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
+export type { OrUndefined, ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
+export type { BodySource } from './upload/types.js';
 export { checkUnread, collect, endUntouchedUpload, parseJson, textOf } from './response/collect.js';
 export { contentTypeOf, parseMimeType } from './response/content-type.js';
 export { checkAnnouncedSize, createResponse, deriveResponse, pushedResponse } from './response/create.js';

@@ -15,7 +15,8 @@ import { fetchSetting, isRequest, type FetchInput } from './arguments.js';
 import { checkDigest, parseIntegrity, type Integrity } from './integrity.js';
 import { isHiddenRedirect } from './node.js';
 import { optionsOf } from './request.js';
-import { hasNullBody, webResponse, webStream, withProperties } from './response.js';
+import { hasNullBody } from '../platform/transport/statuses.js';
+import { webResponse, webStream, withProperties } from './response.js';
 
 /** The platform's `fetch`. */
 export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
@@ -97,7 +98,8 @@ function responseOf(
   signal?: AbortSignal | null,
 ): Response {
   const res = request.res!;
-  if (!hasNullBody(res)) return webResponse(res, webStream(request, translate, signal));
+  if (!hasNullBody(res.request.method, res.statusCode))
+    return webResponse(res, webStream(request, translate, signal));
   request.resume();
   return webResponse(res, null);
 }
@@ -106,5 +108,6 @@ async function verifiedResponse(request: RequestProxy, integrity: Integrity): Pr
   const bytes = await request.bytes();
   const digest = await webCrypto().subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
   checkDigest(integrity, Buffer.from(digest).toString('base64'));
-  return webResponse(request.res!, hasNullBody(request.res!) ? null : bytes);
+  const res = request.res!;
+  return webResponse(res, hasNullBody(res.request.method, res.statusCode) ? null : bytes);
 }

@@ -1,7 +1,5 @@
 import { chunksOf, type HyperquextResponse, type RequestProxy } from '../core/toolkit.js';
 
-const NULL_BODY_STATUSES = [101, 204, 205, 304];
-
 /** The properties that the Response constructor cannot set, or not to every value. */
 export type FixedProperties = Pick<Response, 'url' | 'redirected' | 'status' | 'ok' | 'type'>;
 
@@ -12,10 +10,6 @@ export function withProperties(response: Response, properties: FixedProperties):
   }
   const clone = (): Response => withProperties(Response.prototype.clone.call(response), properties);
   return Object.defineProperty(response, 'clone', { value: clone, configurable: true, writable: true });
-}
-
-export function hasNullBody({ statusCode, request }: HyperquextResponse): boolean {
-  return NULL_BODY_STATUSES.includes(statusCode) || request.method === 'HEAD';
 }
 
 export function webResponse(res: HyperquextResponse, body: BodyInit | null): Response {

@@ -39,11 +39,15 @@ export interface Platform {
   watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): void;
   /** Whether a part of the request has gone out. Under a mock that can be so while it still seems to connect. */
   hasSentBytes(request: ClientRequest): boolean;
+  /** Keeps the connection open past the end of the response, until `releaseConnection`. */
+  holdConnection(response: IncomingMessage): void;
   /** Frees the connection under a whole response, which stays readable. If a streamed upload is cut, it is closed. */
   releaseConnection(request: ClientRequest, response: IncomingMessage, wasStreamed: boolean): void;
   /** Called before the body is written. With `now`, the head does not wait for it. */
   prepareHead(request: ClientRequest, now: boolean): void;
   describeStream(stream: object): StreamFacts | undefined;
+  /** Destroys the source of an upload, and the streams that it is made of. */
+  closeStream(stream: { destroy?(): unknown }): void;
   warnOnce(message: string): void;
   /** Whether the environment asks for every call to be traced. */
   debugRequested: boolean;

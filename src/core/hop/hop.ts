@@ -3,6 +3,7 @@ import { cutShort, HyperquextError } from '../../platform/error.js';
 import {
   afterReading,
   hasSentBytes,
+  holdConnection,
   nextTick,
   releaseConnection,
   watchConnection,
@@ -13,7 +14,8 @@ import type { Call } from '../call.js';
 import { aborted, asError, nameRequest, notReplayable } from '../errors.js';
 import { isIdempotent } from '../request/headers.js';
 import { invalidUrl } from '../request/location.js';
-import type { ParsedOptions, Payload } from '../request/options.js';
+import type { ParsedOptions } from '../request/options.js';
+import type { Payload } from '../upload/types.js';
 import { deriveResponse } from '../response/create.js';
 import { noteReceived } from '../response/final-request.js';
 import type { HyperquextResponse, Timings } from '../types.js';
@@ -53,7 +55,7 @@ export class Hop implements UploadListener {
   #request: ClientRequest | undefined;
   #response: HyperquextResponse | undefined;
   #timers: HopTimers | undefined;
-  #sending: Sending | void = undefined;
+  #sending: Sending | undefined;
   #ownPayload: Payload | undefined;
 
   constructor(options: ParsedOptions, basequest: Basequest, call: Call, listener: HopListener) {
@@ -109,7 +111,7 @@ export class Hop implements UploadListener {
 
     // The `request` event may have linked this call to an outer one, which has the upload.
     const payload = this.#ownPayload ?? call.payloadFor(options, true);
-    this.#sending = upload(request, payload, this);
+    this.#sending = upload(request, payload, this) ?? undefined;
     if (payload) call.noteUpload(this.#sending?.whole);
   }
 
@@ -150,6 +152,7 @@ export class Hop implements UploadListener {
     noteReceived(request, (this.#response = response));
     this.#timers?.responded(response);
     this.#describe(response);
+    if (this.#uploadGoesOn(response)) holdConnection(response);
     // Node aborts the request when a loop over its response is left, which is no failure.
     request.on('abort', () => response.destroy());
 
@@ -176,10 +179,13 @@ export class Hop implements UploadListener {
     this.#timers?.stopAll();
     // The turn in between lets whoever gets the response look at its socket.
     const endSoon = (): void => afterReading(() => this.#end());
-    // A server that has accepted the request may still be reading it. One that refused is not.
-    if (this.#sending && response.statusCode < 300 && hasArrived(response))
-      void this.#sending.whole.then(endSoon);
+    if (this.#uploadGoesOn(response) && hasArrived(response)) void this.#sending!.whole.then(endSoon);
     else endSoon();
+  }
+
+  /** A server that has accepted the request may still be reading it. One that refused is not. */
+  #uploadGoesOn({ statusCode }: HyperquextResponse): boolean {
+    return Boolean(this.#sending) && statusCode < 300;
   }
 
   #onError(error: Error & { code?: string }): void {

@@ -1,6 +1,7 @@
 import type { TransportOptions } from '../../platform/transport/types.js';
 import { getHeader, putHeader } from '../request/headers.js';
-import type { ParsedOptions, Payload } from '../request/options.js';
+import type { ParsedOptions } from '../request/options.js';
+import type { Payload } from '../upload/types.js';
 import { contentTypeFor } from '../upload/multipart.js';
 
 /** What the basequest gets: its own copy of the options, with the headers that describe the upload. */

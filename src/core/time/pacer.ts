@@ -31,6 +31,7 @@ export class Pacer {
   readonly #onIdle: (() => void) | undefined;
   #running = 0;
   #nextStart = -Infinity;
+  #lastSeenTime = -Infinity;
   #first: Waiter | undefined;
   #last: Waiter | undefined;
   #timer: Timer | undefined;
@@ -76,11 +77,18 @@ export class Pacer {
   }
 
   holdBack(milliseconds: number): void {
-    this.#nextStart = Math.max(this.#nextStart, performance.now() + milliseconds);
+    this.#nextStart = Math.max(this.#now() + milliseconds, this.#nextStart);
+  }
+
+  /** The clock goes back when a test switches its fake timers on or off, and what was due by the old one is due now. */
+  #now(): number {
+    const now = performance.now();
+    if (now < this.#lastSeenTime) this.#nextStart = -Infinity;
+    return (this.#lastSeenTime = now);
   }
 
   #tryTakeTurn({ concurrency = Infinity, perSecond = Infinity }: Pace): boolean {
-    const now = performance.now();
+    const now = this.#now();
     if (this.#running + 1 > concurrency || now < this.#nextStart) return false;
     this.#running++;
     this.#nextStart = (now - this.#nextStart > TIMER_SLACK ? now : this.#nextStart) + 1000 / perSecond;

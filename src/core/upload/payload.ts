@@ -1,14 +1,22 @@
-import { Buffer, describeStream } from '../../platform/index.js';
+import { Buffer, closeStream, describeStream } from '../../platform/index.js';
 import { iterate, type EventStream } from '../../platform/bytes/iterate.js';
 import { isThenable } from '../../platform/util/thenable.js';
 import { chunksOf, holdsBytes, isEventStream, kindOf, toBytes } from '../chunks.js';
 import { ignore, invalid } from '../errors.js';
-import type { BodySource, Fields, ParsedOptions, Payload } from '../request/options.js';
+import type { BodySource, Fields, Payload } from './types.js';
 import { encodeMultipart } from './multipart.js';
 import { Recording } from './recording.js';
 
+interface BodyOptions {
+  body?: BodySource | (() => BodySource | Promise<BodySource>) | boolean | null;
+  json?: unknown;
+  form?: Fields;
+  payload?: Payload | null;
+  maxReplayBytes?: number;
+}
+
 /** Moves `body`, `json` or `form` to `payload`, so that `body` is left to mean `res.body`. */
-export function takePayload(options: ParsedOptions): void {
+export function takePayload(options: BodyOptions): void {
   const { body, json, maxReplayBytes } = options;
   const form = options.form ?? undefined;
   const hasBody = body !== undefined && body !== null && typeof body !== 'boolean';
@@ -136,7 +144,7 @@ function toPayload(source: BodySource, limit: number | undefined): Payload {
   // Destroying a server's incoming request would cut the socket that its response needs.
   const isServerRequest = Boolean(stream.method);
   const payload = new Recording(iterateLazily(stream), limit, () => {
-    if (!isServerRequest) stream.destroy?.();
+    if (!isServerRequest) closeStream(stream);
   });
   return describe(payload, stream);
 }

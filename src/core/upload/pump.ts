@@ -1,7 +1,7 @@
 import { expectLongUpload, prepareHead, whenContinued } from '../../platform/index.js';
 import type { ClientRequest } from '../../platform/transport/types.js';
 import { invalid } from '../errors.js';
-import type { Payload } from '../request/options.js';
+import type { Payload } from './types.js';
 import { SLICE_SIZE } from './recording.js';
 
 export interface UploadListener {

@@ -2,7 +2,7 @@ import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { Buffer } from '../../platform/index.js';
 import { toBytes } from '../chunks.js';
 import { invalid, notReplayable } from '../errors.js';
-import type { Payload } from '../request/options.js';
+import type { Payload } from './types.js';
 
 /** A write of this size or more is flushed before the next; a smaller one may be queued. */
 export const SLICE_SIZE = 64 * 1024;

@@ -1,7 +1,7 @@
 import { closedEarly } from '../../platform/error.js';
 import type { Duplex, Readable } from '../../platform/index.js';
 import { ignore } from '../errors.js';
-import type { ParsedOptions, Payload } from '../request/options.js';
+import type { Payload } from './types.js';
 import { describe } from './payload.js';
 import { Recording } from './recording.js';
 
@@ -59,7 +59,7 @@ export class WrittenUpload implements Payload {
   }
 
   /** Called as a hop is sent: ends the upload if its method does not wait for `end()`. */
-  seal({ method, duplex }: ParsedOptions): void {
+  seal({ method, duplex }: { method: string; duplex?: boolean }): void {
     const needsNoEnd = !duplex && !this.source && /^(GET|HEAD|DELETE|OPTIONS)$/.test(method);
     if (needsNoEnd || (this.optional && !this.touched)) this.#stream.end();
   }

@@ -8,6 +8,7 @@ import {
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { iterate } from '../../platform/bytes/iterate.js';
+import { hasNoBody } from '../../platform/transport/statuses.js';
 import { decodeAtOnce } from './small-body.js';
 import { contentDecoders, type ContentDecoder } from './decoders.js';
 
@@ -60,7 +61,7 @@ function decoded(
 ): HyperquextResponse {
   const label = response.headers['content-encoding'];
   const { statusCode } = response;
-  if (!label || method === 'HEAD' || statusCode === 204 || statusCode === 304) return response;
+  if (!label || hasNoBody(method, statusCode)) return response;
 
   const codings = codingsIn(label);
   if (codings.length > limit) {

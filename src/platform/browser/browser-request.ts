@@ -1,6 +1,7 @@
 import { BaseRequest, originOf, type Written } from '../transport/base-request.js';
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
 import { Message } from '../transport/message.js';
+import { hasNullBody } from '../transport/statuses.js';
 import { nextTick } from '../streams.js';
 import type { IncomingMessage, TransportOptions } from '../transport/types.js';
 
@@ -91,7 +92,7 @@ export abstract class BrowserRequest extends BaseRequest {
     }
     // Across origins the browser may hide Content-Encoding, so Content-Length may count compressed bytes.
     const isSameOrigin = head.url.startsWith(`${globalThis.location?.origin}/`);
-    const hasBody = this.method !== 'HEAD' && ![204, 205, 304].includes(head.status);
+    const hasBody = !hasNullBody(this.method, head.status);
     if (isSameOrigin && hasBody && !message.headers['transfer-encoding'])
       this.#bytesExpected = Number(message.headers['content-length']);
     this.respond(message);

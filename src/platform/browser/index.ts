@@ -35,11 +35,17 @@ export function hasSentBytes(): boolean {
   return true;
 }
 
+export function holdConnection(): void {}
+
 export function releaseConnection(): void {}
 
 export function prepareHead(): void {}
 
 export function describeStream(): undefined {}
+
+export function closeStream(stream: { destroy?(): unknown }): void {
+  stream.destroy?.();
+}
 
 export const warnOnce = /* @__PURE__ */ onceEach((message) => console.warn(`hyperquext: ${message}`));
 

@@ -5,9 +5,9 @@ export type Checked = Implements<typeof import('./index.js')>;
 
 export { explain } from './explain.js';
 export { afterReading, realClock, webCrypto } from './host.js';
-export { hasSentBytes, releaseConnection, watchConnection } from './http1/connection.js';
+export { hasSentBytes, holdConnection, releaseConnection, watchConnection } from './http1/connection.js';
 export { request } from './http1/request.js';
-export { describeStream, expectLongUpload, prepareHead, whenContinued } from './http1/upload.js';
+export { closeStream, describeStream, expectLongUpload, prepareHead, whenContinued } from './http1/upload.js';
 export { createDecoder } from './text/decoders.js';
 export { guessEncoding } from './text/guess-encoding.js';
 export { debugLine, debugRequested, warnOnce } from './warn.js';

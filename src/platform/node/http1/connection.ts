@@ -43,15 +43,26 @@ export function releaseConnection(
     wasStreamed && !(response.statusCode < 300 ? request.writableEnded : request.writableFinished);
   // Destroying the request would throw away what is unread of the response.
   if (isCut) (request.socket ?? request).destroy();
-  else if (!response.readableEnded && !response.destroyed) freeSocket(request, response);
+  else if (response.readableEnded ? held.has(response) : !response.destroyed) freeSocket(request, response);
 }
 
-/** Node frees a socket in a listener for the response's `end`, which only a reader brings about. */
-function freeSocket(request: NodeRequest, response: IncomingMessage & { socket?: Socket | null }): void {
+const held = new WeakMap<IncomingMessage, (() => void) | undefined>();
+
+/** Node frees or closes a socket in a listener for the response's `end`. We choose the moment instead. */
+function takeEndListener(response: IncomingMessage): (() => void) | undefined {
   const onEnd = response.listeners('end').find(({ name }) => name === 'responseOnEnd') as
     (() => void) | undefined;
+  if (onEnd) response.removeListener('end', onEnd);
+  return onEnd;
+}
+
+export function holdConnection(response: IncomingMessage): void {
+  held.set(response, takeEndListener(response));
+}
+
+function freeSocket(request: NodeRequest, response: IncomingMessage & { socket?: Socket | null }): void {
+  const onEnd = held.get(response) ?? takeEndListener(response);
   if (!onEnd) return;
-  response.removeListener('end', onEnd);
   onEnd.call(response);
   // Destroying the response must not touch a socket that may be another request's by then.
   if (request.destroyed) response.socket = null;

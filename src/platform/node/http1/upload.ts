@@ -90,6 +90,21 @@ export function describeStream(stream: object): StreamFacts | undefined {
   return { type, length };
 }
 
+interface Destroyable {
+  destroy?(): unknown;
+}
+type FormPart = { source?: Destroyable & { method?: string } } | undefined;
+
+/** A `form-data` form forgets its parts when it is destroyed, and leaves their files open. */
+export function closeStream(
+  stream: Destroyable & { _streams?: FormPart[]; _currentStream?: FormPart },
+): void {
+  const parts = 'getBoundary' in stream ? [stream._currentStream, ...(stream._streams ?? [])] : [];
+  stream.destroy?.();
+  // A part with a `method` is a server's incoming request, whose socket its response still needs.
+  for (const part of parts) if (!part?.source?.method) part?.source?.destroy?.();
+}
+
 /** As long as curl waits. */
 const CONTINUE_WAIT = 1000;
 

@@ -41,3 +41,10 @@ export function translate(error: Failure): Error {
   }
   return TRANSLATIONS[error.code!]?.(error) ?? error;
 }
+
+export function uploadCut(): HyperquextError {
+  return new HyperquextError(
+    'EUNSUPPORTED',
+    'the server accepted the upload before its end, and undici then stops sending it',
+  );
+}

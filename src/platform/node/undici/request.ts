@@ -4,15 +4,17 @@ import type { Dispatcher } from 'undici';
 import { BaseRequest, originOf, type Written } from '../../transport/base-request.js';
 import { cutShort, unsupported } from '../../error.js';
 import { Message } from '../../transport/message.js';
+import { hasNoBody } from '../../transport/statuses.js';
 import type { IncomingMessage } from '../../transport/types.js';
 import { connectionOptions, MAX_HEADER_SIZE, type ConnectionOptions } from '../connect/options.js';
 import { fromDispatcher, isLenient } from '../explain.js';
+import { afterReading } from '../host.js';
 import { givenAgent } from '../http1/given-agent.js';
-import { hasNoBody, transferCodingFault } from '../http1/wire/framing.js';
+import { transferCodingFault } from '../http1/wire/framing.js';
 import { expectResponse, wasReset } from '../http1/wire/response-filter.js';
 import { Pool, type Connection } from './pool.js';
 import { findSocket, whenQueued } from './diagnostics.js';
-import { translate } from './errors.js';
+import { translate, uploadCut } from './errors.js';
 import { handlerFor, type ExchangeListener } from './handlers.js';
 
 type HopOptions = ConnectionOptions & {
@@ -48,7 +50,8 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   #wakeUpload: (() => void) | undefined;
   #tunings: ((socket: Socket) => unknown)[] | undefined;
   #received = 0;
-  #spoiltInMidUpload = false;
+  /** An open duplex stream may well be left unfinished, while a `body` is meant to go out whole. */
+  readonly #hasFixedUpload: boolean;
   writableEnded = false;
 
   constructor(route: Route, options: HopOptions, onResponse?: (response: IncomingMessage) => void) {
@@ -57,6 +60,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#keepAlive = options.keepAlive !== false;
     this.#maxHeaderSize = options.maxHeaderSize ?? MAX_HEADER_SIZE;
     this.#lenient = isLenient(options);
+    this.#hasFixedUpload = Boolean(options.payload);
     const shaping = connectionOptions(options);
     const refused =
       unhonoured(options) ??
@@ -128,7 +132,8 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
       onRepair: (rawHeaders) => (this.#repairedHeaders = rawHeaders),
       isUploading: () => this.#isUploading,
       takesUpgrade: () => false,
-      onSpoilt: () => this.#onSpoilt(),
+      // The pool does not take back a socket that has been ended.
+      onSpoilt: () => connection.socket!.end(),
     });
   }
 
@@ -167,8 +172,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   onEnd(rawTrailers: string[]): void {
     if (this.destroyed) return;
     if (this.#endedShort()) return this.#fail(cutShort());
-    if (this.#spoiltInMidUpload && this.message!.statusCode < 300)
-      return this.#fail(unsupported('finishing an upload after a sloppy response, on undici,'));
+    if (this.#cutsAcceptedUpload()) return this.#failOnceRead(uploadCut());
     this.#complete(true, rawTrailers);
   }
 
@@ -195,10 +199,21 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     return !this.writableEnded || Boolean(this.#writes?.length);
   }
 
-  /** The pool does not take back a socket that has been ended. */
-  #onSpoilt(): void {
-    this.#spoiltInMidUpload = this.#isUploading;
-    this.#socket!.end();
+  /** undici closes a connection whose response ends before its upload, though the server may still be reading. */
+  #cutsAcceptedUpload(): boolean {
+    const { statusCode, headers } = this.message!;
+    const staysOpen = statusCode < 300 && !/\bclose\b/i.test(headers.connection ?? '');
+    return staysOpen && this.#isUploading && (this.#hasFixedUpload || Boolean(this.#repairedHeaders));
+  }
+
+  /** The reader gets the body, and then the error in place of the end. */
+  #failOnceRead(error: Error): void {
+    const message = this.message!;
+    const failIfRead = (): unknown => message.readableLength || afterReading(() => this.#fail(error));
+    this.#abort = undefined;
+    this.#leave(false);
+    message.prependListener('data', failIfRead);
+    failIfRead();
   }
 
   #fail(error: Error): void {

@@ -32,9 +32,3 @@ export function transferCodingFault(value: string, callerDecodes: boolean): Hype
     `its Transfer-Encoding is ${JSON.stringify(value.slice(0, 40))}`,
   );
 }
-
-export function hasNoBody(method: string, statusCode: number): boolean {
-  return (
-    method === 'HEAD' || method === 'CONNECT' || statusCode < 200 || statusCode === 204 || statusCode === 304
-  );
-}

@@ -2,9 +2,10 @@
 // word and, if asked, to repair what it would refuse.
 import type { Socket } from 'node:net';
 import { cutShort } from '../../../error.js';
+import { hasNoBody } from '../../../transport/statuses.js';
 import { patch } from '../patch.js';
 import { BodyReader } from './body-reader.js';
-import { hasNoBody, unaskedUpgrade, TRANSFER_ENCODING, transferCodingFault, valuesOf } from './framing.js';
+import { unaskedUpgrade, TRANSFER_ENCODING, transferCodingFault, valuesOf } from './framing.js';
 import { HeadReader, startsLikeHttp, statusOf } from './head-reader.js';
 import { framingIfWellFormed, repairHead } from './repair-head.js';
 
