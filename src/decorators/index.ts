@@ -19,6 +19,7 @@ export type { RobotsOptions } from './robots/index.js';
 export type { RotateProxiesOptions } from './proxy/rotation.js';
 export { cache } from './cache/index.js';
 export type { CacheOptions } from './cache/options.js';
-export type { CacheStore, StoredBody, StoredHead, StoredResponse } from './cache/store.js';
+export type { StoredHead } from './cache/rules/stored-head.js';
+export type { CacheStore, StoredBody, StoredResponse } from './cache/stores/store.js';
 
 supportOriginalPlugins();

@@ -1,5 +1,6 @@
 import type { HyperquextResponse } from '../../core/toolkit.js';
-import type { CacheStore, StoredHead } from './store.js';
+import type { StoredHead } from './rules/stored-head.js';
+import type { CacheStore } from './stores/store.js';
 
 /** A Keyv instance, or anything with its three methods. */
 export interface KeyValueStore {
