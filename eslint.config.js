@@ -23,8 +23,8 @@ const NODE_SIDE = [
   'src/decorators/dns-cache.ts',
   'src/decorators/cookies/jar-adapters.ts',
   'src/decorators/proxy/!(options|browser).ts',
-  'src/decorators/cache/**/{node,file}/**',
-  'src/decorators/cache/route.ts',
+  'src/decorators/cache/stores/file/**',
+  'src/decorators/cache/identity/route.ts',
 ];
 const NODE_ONLY = ['src/{server,download}/**', 'src/undici.ts'];
 

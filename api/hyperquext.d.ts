@@ -24,24 +24,19 @@ export { createClient };
 export type { Client, ClientDefaults, ClientOptions, Stage };
 
 // ---- decorators.d.ts
-import { CookieOptions } from "./shared/jar.js";
+import { CookieOptions } from "./shared/options.js";
 import { Decorator } from "./index.js";
-import { AllowAddressOptions, DigestOptions, DnsCacheOptions, RobotsOptions, RotateProxiesOptions, CacheOptions } from "./shared/throttle.js";
-export { BearerOptions, CacheStore, DecompressOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions, bearer, decompress, followRedirects, httpErrors, metaRefresh, retry, throttle } from "./shared/throttle.js";
+import { CacheOptions } from "./shared/throttle.js";
+export { AllowAddressOptions, BearerOptions, CacheStore, DecompressOptions, DigestOptions, DnsCacheOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, RobotsOptions, RotateProxiesOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions, allowAddress, bearer, decompress, digest, dnsCache, followRedirects, httpErrors, metaRefresh, retry, robots, rotateProxies, throttle } from "./shared/throttle.js";
 export { RedirectOptions } from "./shared/next-hop.js";
 export { hyperquextDirect } from "./shared/direct.js";
 declare const cookies: Decorator<CookieOptions>;
-declare const allowAddress: Decorator<AllowAddressOptions>;
-declare const digest: Decorator<DigestOptions>;
-declare const dnsCache: Decorator<DnsCacheOptions>;
-declare const robots: Decorator<RobotsOptions>;
-declare const rotateProxies: Decorator<RotateProxiesOptions>;
 declare const cache: Decorator<CacheOptions>;
-export { AllowAddressOptions, CacheOptions, CookieOptions, DigestOptions, DnsCacheOptions, RobotsOptions, RotateProxiesOptions, allowAddress, cache, cookies, digest, dnsCache, robots, rotateProxies };
+export { CacheOptions, CookieOptions, cache, cookies };
 
 // ---- decorquest.d.ts
 import { Basequest } from "./index.js";
-import { CookieOptions } from "./shared/jar.js";
+import { CookieOptions } from "./shared/options.js";
 declare function attachAuthorizationHeader<Extra>(request: Basequest<Extra>): Basequest<Extra>;
 declare function cookiequest<Extra>(request: Basequest<Extra>): Basequest<Extra & CookieOptions>;
 declare function disableGlobalAgent<Extra>(request: Basequest<Extra>): Basequest<Extra>;
@@ -301,14 +296,6 @@ declare function redirector<Extra = object>(inner: ParsedRequestFunction<Extra>)
 declare const hyperquextDirect: Decorator<RedirectOptions>;
 export { consumeForcedOption, hyperquextDirect, parseArgs, redirector };
 
-// ---- shared/jar.d.ts
-interface CookieOptions {
-    jar?: boolean | {
-        setCookie(...args: never[]): unknown;
-    };
-}
-export type { CookieOptions };
-
 // ---- shared/next-hop.d.ts
 import { ParsedOptions, HyperquextResponse } from "./types2.js";
 interface RedirectOptions {
@@ -318,6 +305,14 @@ interface RedirectOptions {
 declare function afterRedirect<Options extends ParsedOptions>(options: Options, response: HyperquextResponse): Options | undefined;
 export { afterRedirect };
 export type { RedirectOptions };
+
+// ---- shared/options.d.ts
+interface CookieOptions {
+    jar?: boolean | {
+        setCookie(...args: never[]): unknown;
+    };
+}
+export type { CookieOptions };
 
 // ---- shared/pacer.d.ts
 interface Pace {
@@ -334,6 +329,7 @@ import { Pace } from "./pacer.js";
 interface AllowAddressOptions {
     allowAddress?: "public" | ((address: string) => boolean);
 }
+declare const allowAddress: Decorator<AllowAddressOptions>;
 type TokenSource = () => string | Promise<string>;
 interface BearerOptions {
     bearer?: string | TokenSource | false;
@@ -402,9 +398,11 @@ declare const decompress: Decorator<DecompressOptions>;
 interface DigestOptions {
     digest?: boolean;
 }
+declare const digest: Decorator<DigestOptions>;
 interface DnsCacheOptions {
     dnsCache?: boolean | number;
 }
+declare const dnsCache: Decorator<DnsCacheOptions>;
 interface HttpErrorsOptions {
     throwHttpErrors?: boolean;
 }
@@ -435,15 +433,17 @@ declare const retry: Decorator<RetryOptions>;
 interface RobotsOptions {
     robots?: boolean | string;
 }
+declare const robots: Decorator<RobotsOptions>;
 type ProxyChoice = string | URL | false | readonly (string | URL)[];
 interface RotateProxiesOptions {
     proxy?: ProxyChoice | ((options: ParsedOptions) => ProxyChoice | Promise<ProxyChoice>);
 }
+declare const rotateProxies: Decorator<RotateProxiesOptions>;
 interface ThrottleOptions extends RetryAfterOptions {
     throttle?: Pace | false;
 }
 declare const throttle: Decorator<ThrottleOptions>;
-export { bearer, decompress, followRedirects, httpErrors, metaRefresh, retry, throttle };
+export { allowAddress, bearer, decompress, digest, dnsCache, followRedirects, httpErrors, metaRefresh, retry, robots, rotateProxies, throttle };
 export type { AllowAddressOptions, BearerOptions, CacheOptions, CacheStore, DecompressOptions, DigestOptions, DnsCacheOptions, FollowRedirectsOptions, HttpErrorsOptions, MetaRefreshOptions, RetryOptions, RobotsOptions, RotateProxiesOptions, StoredBody, StoredHead, StoredResponse, ThrottleOptions };
 
 // ---- shared/types.d.ts
@@ -531,6 +531,8 @@ interface MessageHead {
     headers: ResponseHeaders;
     rawHeaders: string[];
     complete: boolean;
+    trailers?: ResponseHeaders;
+    rawTrailers?: string[];
     httpVersion?: string;
     url: string;
     redirected?: boolean;
@@ -560,17 +562,8 @@ export type { Basequest, ClientRequest, DuplexBytes, HeaderValue, IncomingMessag
 
 // ---- shared/types2.d.ts
 import { TransportOptions, HeaderValue, RequestHeaders, Basequest, ClientRequest, IncomingMessage, Progress, DuplexBytes } from "./types.js";
-interface Timeouts {
-    connect?: number;
-    response?: number;
-    idle?: number;
-    total?: number;
-}
 type FieldValue = string | number | boolean | bigint | null | undefined;
 type Fields = string | URLSearchParams | Record<string, FieldValue | readonly FieldValue[]> | object;
-type OrUndefined<Options> = {
-    [Name in keyof Options]: Options[Name] | undefined;
-};
 type BodySource = string | ArrayBuffer | ArrayBufferView | Blob | FormData | URLSearchParams | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
 interface Payload {
     readonly length?: number | undefined;
@@ -583,6 +576,15 @@ interface Payload {
     renew?(): Payload;
     close?(): void;
 }
+interface Timeouts {
+    connect?: number;
+    response?: number;
+    idle?: number;
+    total?: number;
+}
+type OrUndefined<Options> = {
+    [Name in keyof Options]: Options[Name] | undefined;
+};
 interface RequestOptions extends Omit<TransportOptions, "headers"> {
     uri?: string | URL;
     url?: string | URL;

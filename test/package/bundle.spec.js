@@ -14,6 +14,23 @@ describe('a one-file esbuild bundle for Node', () => {
     project.write('app.cjs', `const { createClient } = require('hyperquext/client'); ${program}`);
   });
 
+  it('holds only what is imported', async () => {
+    async function bundleOf(name, entry) {
+      project.write('part.mjs', `export { ${name} } from '${entry}';`);
+      return project.bin(
+        'esbuild',
+        'part.mjs',
+        '--bundle',
+        '--minify',
+        '--platform=node',
+        '--format=esm',
+        '--external:chardet',
+      );
+    }
+    assert.isBelow((await bundleOf('lines', 'hyperquext/streams')).length, 20_000);
+    assert.notMatch(await bundleOf('default', 'hyperquext'), /SOCKS|no_proxy|CookieJar/);
+  });
+
   for (const [entry, format, file] of [
     ['app.mjs', 'esm', 'one.mjs'],
     ['app.mjs', 'cjs', 'one.cjs'],

@@ -7,8 +7,6 @@ import { XhrRequest } from './xhr-request.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
 
-export const isUserAgent = true;
-
 /** A browser sends its own. */
 export function usualHeaders(): undefined {}
 

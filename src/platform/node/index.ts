@@ -12,8 +12,6 @@ export { createDecoder } from './text/decoders.js';
 export { guessEncoding } from './text/guess-encoding.js';
 export { debugLine, debugRequested, warnOnce } from './warn.js';
 
-export const isUserAgent: boolean = false;
-
 /** Many APIs answer 403 without them. */
 export function usualHeaders(product: string): RequestHeaders {
   return { 'User-Agent': product, Accept: '*/*' };
