@@ -11,7 +11,7 @@ import {
   script,
   transport,
   via,
-} from '../test/portable/support.js';
+} from '../test/support/portable.js';
 
 /** Counts the calls of a method while `work` runs. */
 async function calls(target, method, work) {

@@ -1,5 +1,5 @@
-// Runs test/portable/ and the browser-only specs in each browser, on each transport.
-// Arguments narrow it down: node test-browser/run.js [chromium|firefox|webkit] [fetch|xhr] [--grep=TEXT]
+// Runs the portable and the browser-only specs on each transport, in the browsers side by side.
+// Arguments narrow it down: node test-browser/run.js [chromium|firefox|webkit] [fetch|xhr] [WORD...] [--grep=TEXT]
 import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import http2 from 'node:http2';
@@ -9,17 +9,21 @@ import { findWebKit, launchWebKit } from '../scripts/webkit.js';
 import { WEBKIT_LIMITS } from './webkit-limits.js';
 import { certificates } from '../test/support/certificates.js';
 import { startScriptedServer } from '../test/support/scripted-server.js';
+import { specFiles } from '../test/support/spec-files.js';
 
 const args = process.argv.slice(2);
 const chosen = (...names) =>
   names.some((name) => args.includes(name)) ? names.filter((name) => args.includes(name)) : names;
 const grep = args.find((arg) => arg.startsWith('--grep='))?.slice(7);
+const words = args.filter((arg) => !/^(--.*|chromium|firefox|webkit|fetch|xhr)$/.test(arg));
 
-const specs = ['test/portable', 'test-browser'].flatMap((folder) =>
-  readdirSync(folder)
-    .filter((name) => name.endsWith('.spec.js'))
-    .map((name) => `/${folder}/${name}`),
-);
+const browserOnly = readdirSync('test-browser')
+  .filter((name) => name.endsWith('.spec.js'))
+  .map((name) => `test-browser/${name}`);
+const specs = [
+  ...specFiles(words).filter((file) => file.endsWith('.portable.spec.js')),
+  ...(words.length > 0 ? [] : browserOnly),
+].map((file) => `/${file}`);
 const imports = { chai: '/node_modules/chai/index.js' };
 for (const entry of ['', '/client', '/decorators', '/decorquest', '/streams', '/fetch'])
   imports[`hyperquext${entry}`] = '/dist/hyperquext.full.min.js';
@@ -49,11 +53,11 @@ async function startHttp2Server() {
   return server;
 }
 
-async function runInPage({ environment, files, only, excepted }) {
+async function startInPage({ environment, files, only, excepted }) {
   globalThis.testEnvironment = environment;
   globalThis.mocha.setup({
     ui: 'bdd',
-    timeout: 15_000,
+    timeout: 30_000,
     reporter: class {},
     forbidPending: true,
     forbidOnly: true,
@@ -67,22 +71,20 @@ async function runInPage({ environment, files, only, excepted }) {
     suite.tests = suite.tests.filter((test) => !isExcepted(test));
     suite.suites.forEach(leaveOut);
   })(globalThis.mocha.suite);
-  await new Promise((resolve) => {
+  globalThis.testResult = new Promise((resolve) => {
     globalThis.mocha
-      .run(resolve)
+      .run(() => resolve(result))
       .on('pass', () => result.passed++)
       .on('fail', (test, error) =>
         result.failures.push(`${test.fullTitle()}\n    ${error.message.split('\n')[0]}`),
       );
   });
-  return result;
 }
 
-const server = await startScriptedServer(serveFile);
-const http2Server = await startHttp2Server();
-const { origin, otherOrigin } = server;
-const http2Origin = `https://127.0.0.1:${http2Server.address().port}`;
-let failed = false;
+/** The result, or null after a while: WebDriver limits how long one script may take. */
+function resultInPage(patience) {
+  return Promise.race([globalThis.testResult, new Promise((resolve) => setTimeout(resolve, patience, null))]);
+}
 
 const BROWSERS = {
   chromium: { launch: launchChromium, find: () => true },
@@ -90,25 +92,28 @@ const BROWSERS = {
   webkit: { launch: launchWebKit, find: findWebKit, needs: 'install webkit2gtk-driver and xvfb' },
 };
 
-for (const runtime of chosen(...Object.keys(BROWSERS))) {
+/** Resolves to whether every spec passed. Each browser has its own servers. */
+async function runIn(runtime) {
   const { launch, find, needs } = BROWSERS[runtime];
   if (!find()) {
     console.log(`${runtime}: NOT RUN, none found (${needs})`);
-    failed ||= Boolean(process.env[`REQUIRE_${runtime.toUpperCase()}`]);
-    continue;
+    return !process.env[`REQUIRE_${runtime.toUpperCase()}`];
   }
+  const server = await startScriptedServer(serveFile);
+  const http2Server = await startHttp2Server();
+  const { origin, otherOrigin } = server;
+  const http2Origin = `https://127.0.0.1:${http2Server.address().port}`;
   const browser = await launch();
+  let failed = false;
   for (const transport of chosen('fetch', 'xhr')) {
     const page = await browser.newPage({ ignoreHTTPSErrors: true });
     await page.goto(origin);
     const environment = { origin, otherOrigin, http2Origin, runtime, transport, options: { transport } };
     const limits = runtime === 'webkit' ? Object.values(WEBKIT_LIMITS).flat() : [];
-    const { passed, failures, excepted } = await page.evaluate(runInPage, {
-      environment,
-      files: specs,
-      only: grep,
-      excepted: limits,
-    });
+    await page.evaluate(startInPage, { environment, files: specs, only: grep, excepted: limits });
+    let result;
+    while (!result) result = await page.evaluate(resultInPage, 30_000);
+    const { passed, failures, excepted } = result;
     for (const title of excepted) console.log(`  NOT RUN, as the engine cannot pass it: ${title}`);
     for (const failure of failures) console.log(`  FAILED ${failure}`);
     console.log(`${runtime}-${transport}: ${passed} passed, ${failures.length} failed`);
@@ -116,8 +121,10 @@ for (const runtime of chosen(...Object.keys(BROWSERS))) {
     await page.context().close();
   }
   await browser.close();
+  server.close();
+  http2Server.close();
+  return !failed;
 }
 
-server.close();
-http2Server.close();
-process.exitCode = failed ? 1 : 0;
+const passes = await Promise.all(chosen(...Object.keys(BROWSERS)).map(runIn));
+process.exitCode = passes.every(Boolean) ? 0 : 1;

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { assert } from 'chai';
 import { startNginx } from '../../scripts/nginx.js';
-import { MiB } from '../portable/support.js';
+import { MiB } from '../support/portable.js';
 import { attempt, run } from '../support/scratch-project.js';
 import { afterTest, scratchFolder } from '../support/servers.js';
 

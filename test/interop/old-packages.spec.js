@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { assert } from 'chai';
-import { assertBytes, failure, MiB, outcome, pattern, sleep, toArray, concat } from '../portable/support.js';
+import { assertBytes, failure, MiB, outcome, pattern, sleep, toArray, concat } from '../support/portable.js';
 import { attempt, createProject, tarball } from '../support/scratch-project.js';
 import { lookup, serve } from '../support/servers.js';
 

@@ -21,7 +21,7 @@ import {
   pattern,
   script,
   toArray,
-} from '../portable/support.js';
+} from '../support/portable.js';
 import { certificates } from '../support/certificates.js';
 import { attempt, run } from '../support/scratch-project.js';
 import { afterTest, scratchFolder, serve, serveRaw } from '../support/servers.js';

@@ -6,8 +6,8 @@ import { installed } from '../package/installed.js';
 import { attempt, createProject, run } from '../support/scratch-project.js';
 import { serve } from '../support/servers.js';
 
-const MOCHA = ['node_modules/mocha/bin/mocha.js', 'test/portable/*.spec.js', 'test/*.spec.js'];
-const ON_UNDICI = ['--require', './test/support/on-undici.js'];
+const ON_HTTP = ['test/run.js'];
+const ON_UNDICI = [...ON_HTTP, '--undici'];
 
 /** A copy of the checkout, with the project's undici in place of ours. */
 function checkoutWithUndiciOf(project) {
@@ -21,22 +21,31 @@ function checkoutWithUndiciOf(project) {
 }
 
 describe('the specs', () => {
-  for (const [version, undici] of [
-    ['20', '7'],
+  const pairs = [
+    // `npm test` has run them on this one.
+    ...(process.versions.node.startsWith('20.') ? [] : [['20', '7']]),
     ['22', '8'],
     ['24', '7'],
     ['latest', 'latest'],
-  ]) {
-    // `npm test` has run them on this one.
-    if (version === '20' && process.versions.node.startsWith('20.')) continue;
-    it(`pass on Node ${version}, on node:http and on undici ${undici}; and so does the tour`, async () => {
-      const project = await createProject(`node-${version}`, {
+  ];
+  const projects = {};
+
+  // The installs run side by side. One that fails fails its own test.
+  before(async () => {
+    for (const [version, undici] of pairs)
+      projects[version] = createProject(`node-${version}`, {
         dependencies: { node: version, undici },
         allowScripts: { node: true },
       });
+    await Promise.allSettled(Object.values(projects));
+  });
+
+  for (const [version, undici] of pairs) {
+    it(`pass on Node ${version}, on node:http and on undici ${undici}; and so does the tour`, async () => {
+      const project = await projects[version];
       const node = project.path('node_modules/.bin/node');
       const cwd = checkoutWithUndiciOf(project);
-      const reports = [await run(node, MOCHA, { cwd }), await run(node, [...MOCHA, ...ON_UNDICI], { cwd })];
+      const reports = [await run(node, ON_HTTP, { cwd }), await run(node, ON_UNDICI, { cwd })];
       const passing = reports.map((report) => /(\d{3,}) passing/.exec(report)[1]);
       console.log(`\n  Node ${(await run(node, ['-v'])).trim()}: ${passing.join(' and ')} passing`);
       assert.match(

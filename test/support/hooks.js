@@ -7,4 +7,6 @@ globalThis.testEnvironment = { ...server, runtime: 'node', transport: 'http', op
 for (const name of Object.keys(process.env))
   if (/^(https?|all|no)_proxy$/i.test(name)) delete process.env[name];
 
-export const mochaHooks = { afterEach: closeServers, afterAll: server.close };
+export const mochaHooks = { afterEach: closeServers };
+// Not `afterAll`, which a worker runs after each file. A worker's own server ends with it.
+export const mochaGlobalTeardown = server.close;
