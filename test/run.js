@@ -2,7 +2,7 @@
 // The words choose files by their paths, and come before mocha's options.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync, watch } from 'node:fs';
+import { readdirSync, readFileSync, statSync, watch } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { specFiles } from './support/spec-files.js';
@@ -22,13 +22,16 @@ async function node(...given) {
   return code ?? 1;
 }
 
+/** A file that asks for more time starts early, so that the run does not end with it alone. */
+const isLong = (file) => readFileSync(file, 'utf8').includes('this.timeout(');
+
 function runSpecs() {
   const unknown = words.find((word) => specFiles([word]).length === 0);
   if (unknown) {
     console.error(`No spec has "${unknown}" in its path.`);
     return 1;
   }
-  const files = specFiles(words);
+  const files = specFiles(words).sort((one, other) => isLong(other) - isLong(one));
   const jobs = mochaOptions.some((arg) => /^(-j|--jobs)/.test(arg))
     ? []
     : [`--jobs=${Math.min(JOBS, files.length)}`];

@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { assert } from 'chai';
 import hyperquext, { createResponse, devcorators } from 'hyperquext';
 import { createClient } from 'hyperquext/client';
+import { AN_HOUR, longTimers } from '../support/long-timers.js';
 import { eventually, failure, MiB, outcome, sleep, via } from '../support/portable.js';
 import { serve } from '../support/servers.js';
 
@@ -47,10 +48,11 @@ describe('a response that has arrived whole and is not read', () => {
     for (const pause of [0, 15]) {
       it(`holds nothing, and is read later with its trailers: ${name}, ${pause ? 'after' : 'with'} its head`, async () => {
         const server = await serveHello(pause);
+        const passAnHour = longTimers();
         const controller = new AbortController();
         const { signal } = controller;
         const [request, options] = stage(
-          via({ signal, timeout: { total: 400 }, throttle: { concurrency: 1 } }),
+          via({ signal, timeout: { total: AN_HOUR }, throttle: { concurrency: 1 } }),
         );
         const requests = [];
         for (const path of ['/1', '/2']) {
@@ -61,7 +63,8 @@ describe('a response that has arrived whole and is not read', () => {
         }
         assert.equal(server.accepted, 1);
         controller.abort();
-        await sleep(410);
+        passAnHour();
+        await sleep(10);
         for (const req of requests) {
           assert.equal(await req.text(), 'hello');
           assert.deepEqual([req.res.trailers, req.res.rawTrailers], [{ 'x-sum': '5' }, ['x-sum', '5']]);

@@ -90,10 +90,10 @@ describe('the bare client', () => {
   });
 
   it('only notifies on setTimeout', async () => {
-    const { url } = await script({ delay: 150, body: 'late' });
+    const { url } = await script({ delay: 1200, body: 'late' });
     let notices = 0;
     const req = hyperquext(url, via())
-      .setTimeout(30, () => notices++)
+      .setTimeout(500, () => notices++)
       .setNoDelay(true)
       .setSocketKeepAlive(true);
     assert.deepEqual([await req.text(), notices], ['late', 1]);

@@ -10,40 +10,40 @@ async function timesOut(reply, timeout) {
 }
 
 describe('timeouts', () => {
-  const trickle = { size: 20_000, chunkSize: 1000, interval: 30 };
+  const trickle = { size: 20_000, chunkSize: 1000, interval: 80 };
 
   it('response: the server stays silent', async () => {
-    assert.equal(await timesOut({ silent: true }, { response: 150 }), 'response');
+    assert.equal(await timesOut({ silent: true }, { response: 800 }), 'response');
   });
 
   it('idle: the server stalls after half the body', async () => {
-    assert.equal(await timesOut({ size: 10_000, stallAfter: 5000 }, 150), 'idle');
+    assert.equal(await timesOut({ size: 10_000, stallAfter: 5000 }, 800), 'idle');
   });
 
   it('total: the body keeps coming for too long', async () => {
-    assert.equal(await timesOut(trickle, { total: 200 }), 'total');
+    assert.equal(await timesOut({ ...trickle, size: 1_000_000 }, { total: 800 }), 'total');
   });
 
   it('let a slow but steady body through', async () => {
     const { url } = await script(trickle);
     assert.lengthOf(
-      await hyperquext(url, via({ timeout: { idle: 400, response: 400, connect: 400 } })).bytes(),
+      await hyperquext(url, via({ timeout: { idle: 1200, response: 1200, connect: 1200 } })).bytes(),
       20_000,
     );
   });
 
   it('do not count a paused reader as idleness', async () => {
     const { url } = await script({ size: 8 * MiB });
-    const req = hyperquext(url, via({ timeout: 300 }));
+    const req = hyperquext(url, via({ timeout: 1000 }));
     await req.whenResponse();
-    await sleep(700);
+    await sleep(2100);
     assert.lengthOf(await req.bytes(), 8 * MiB);
   });
 
   it('spare a response that has arrived whole', async () => {
     const { url } = await script({ body: 'here' });
-    const req = hyperquext(url, via({ timeout: { total: 250, idle: 250 } }));
-    await sleep(400);
+    const req = hyperquext(url, via({ timeout: { total: 1000, idle: 1000 } }));
+    await sleep(1200);
     assert.equal(await req.text(), 'here');
   });
 

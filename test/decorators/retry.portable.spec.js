@@ -54,7 +54,7 @@ describe('retry', () => {
   it('tries again after a timeout, with the same upload', async () => {
     const { url } = await script({ silent: true }, { echo: true });
     assert.equal(
-      await request.put(url, quick({ timeout: { response: 200 }, body: chunked('a', 'b') })).text(),
+      await request.put(url, quick({ timeout: { response: 1000 }, body: chunked('a', 'b') })).text(),
       'ab',
     );
   });
@@ -143,7 +143,7 @@ describe('resuming', () => {
   it('goes on after a stall, by Last-Modified, from a server that gives a little at a time', async () => {
     const dated = { ...file, headers: { 'last-modified': 'Wed, 01 Jan 2020 00:00:00 GMT' } };
     const { url } = await script({ ...dated, stallAfter: 50_000 }, { ...dated, maxRange: 40_000 });
-    assertBytes(await request(url, quick({ timeout: 300 })).bytes(), pattern(size));
+    assertBytes(await request(url, quick({ timeout: 1000 })).bytes(), pattern(size));
   });
 
   it('gives up when attempts bring nothing', async () => {

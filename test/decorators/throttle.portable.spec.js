@@ -27,7 +27,7 @@ describe('throttle', () => {
   });
 
   it('lets a waiting request be aborted without losing a slot', async () => {
-    const site = await script({ delay: 50 });
+    const site = await script({ delay: 400 });
     const requests = [0, 1, 2].map((index) => request(`${site.url}?${index}`, one));
     const outcomes = Promise.all(requests.map((req) => outcome(req)));
     await sleep(10);

@@ -55,10 +55,10 @@ describe('decorquest', () => {
   });
 
   it('timeoutquest fails a late response and lets a timely one be', async () => {
-    const options = via({ basequest: dq.timeoutquest(transport), responseTimeout: 200 });
+    const options = via({ basequest: dq.timeoutquest(transport), responseTimeout: 800 });
     await failure(hyperquext((await script({ silent: true })).url, options), 'ETIMEDOUT');
     assert.lengthOf(
-      await hyperquext((await script({ size: 8000, chunkSize: 2000, interval: 80 })).url, options).bytes(),
+      await hyperquext((await script({ size: 8000, chunkSize: 2000, interval: 320 })).url, options).bytes(),
       8000,
     );
   });

@@ -50,7 +50,7 @@ describe('download', () => {
     await rejection(download(client, site.url, target), 'ECONNRESET');
     const controller = new AbortController();
     const onProgress = ({ transferred }) =>
-      transferred >= 2 * MiB && setTimeout(() => controller.abort(), 100);
+      transferred >= 2 * MiB && setTimeout(() => controller.abort(), 500);
     await rejection(
       download(client, site.url, target, { signal: controller.signal, onProgress }),
       'ABORT_ERR',

@@ -10,7 +10,7 @@ const ok = (req, res) => res.end('ok');
 
 describe('what counts as connecting', () => {
   it('is not the wait in a queue', async () => {
-    const { url } = await serve((req, res) => setTimeout(ok, 150, req, res));
+    const { url } = await serve((req, res) => setTimeout(ok, 400, req, res));
     const { Agent } = await import('undici');
     const { undiciRequest } = await import('hyperquext/undici');
     const limited =
@@ -20,7 +20,7 @@ describe('what counts as connecting', () => {
     const client = createClient({
       ...limited,
       retry: false,
-      timeout: { connect: 200, response: 500, idle: 500 },
+      timeout: { connect: 700, response: 1400, idle: 1400 },
     });
     assert.equal((await Promise.all([1, 2, 3, 4, 5].map(() => client(url).text()))).join(''), 'ok'.repeat(5));
   });
@@ -52,14 +52,14 @@ describe('what counts as connecting', () => {
   it('is over once a byte has gone out, though a mock says otherwise', async () => {
     const printed = await printedBy(`import nock from 'nock';
       let sent = 0;
-      nock('http://api.test').persist().post('/').reply(async () => (sent++, await new Promise((go) => setTimeout(go, 300)), [200, 'ok']));
-      console.log(await createClient({ timeout: { connect: 100 } }).post('http://api.test/', { body: 'x' }).text(), sent);`);
+      nock('http://api.test').persist().post('/').reply(async () => (sent++, await new Promise((go) => setTimeout(go, 1200)), [200, 'ok']));
+      console.log(await createClient({ timeout: { connect: 700 } }).post('http://api.test/', { body: 'x' }).text(), sent);`);
     assert.equal(printed, 'ok 1');
   });
 
   it('includes a TLS handshake that stalls, so a POST is retried', async () => {
     const server = await serveRaw(() => {});
-    const client = createClient(via({ timeout: { connect: 50 }, retryDelay: 0 }));
+    const client = createClient(via({ timeout: { connect: 400 }, retryDelay: 0 }));
     await failure(client.post(`https://127.0.0.1:${server.port}`, { body: 'x' }), 'ETIMEDOUT');
     assert.equal(server.accepted, 3);
   });

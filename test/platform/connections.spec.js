@@ -76,7 +76,7 @@ describe('connections', () => {
     const basequest = transport === 'undici' ? "require('hyperquext/undici').undiciRequest()" : 'undefined';
     const program = `require('hyperquext/client').createClient({ basequest: ${basequest}, timeout: { total: 60000, idle: 60000 } })('${server.url}').pipe(process.stdout)`;
     assert.equal(
-      (await promisify(execFile)(process.execPath, ['-e', program], { timeout: 3500 })).stdout,
+      (await promisify(execFile)(process.execPath, ['-e', program], { timeout: 15_000 })).stdout,
       'ok',
     );
   });

@@ -16,13 +16,17 @@ if (transport === 'http') {
         [undefined, 900],
       ]) {
         const server = await serve();
+        let sentAt;
         server.on('checkContinue', (req, res) => {
-          const askedAt = performance.now();
+          // The client's second starts before the server hears of the request.
+          const askedAt = delay ? performance.now() : sentAt;
           if (delay) setTimeout(() => res.writeContinue(), delay);
           req.once('data', (data) => res.end(`${data} ${performance.now() - askedAt >= least}`));
         });
-        for (const body of ['x', chunked('x')])
+        for (const body of ['x', chunked('x')]) {
+          sentAt = performance.now();
           assert.equal(await client.put(server.url, { headers, body }).text(), 'x true');
+        }
       }
     });
 

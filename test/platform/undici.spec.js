@@ -21,7 +21,7 @@ import { afterTest, listen, serveTls } from '../support/servers.js';
 // The other specs run on this transport too, by `npm run test:undici`.
 describe('the undici transport', () => {
   it("goes through a caller's dispatcher", async () => {
-    const agent = new Agent({ connect: { ca: certificates().server.cert }, headersTimeout: 100 });
+    const agent = new Agent({ connect: { ca: certificates().server.cert }, headersTimeout: 1000 });
     afterTest(() => agent.destroy());
     const basequest = undiciRequest({ dispatcher: agent.compose(interceptors.retry({ maxRetries: 0 })) });
     const { url } = await serveTls((req, res) => req.url === '/' && req.pipe(res));

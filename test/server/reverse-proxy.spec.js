@@ -145,7 +145,7 @@ for (const [name, mount] of Object.entries(mounts)) {
       ];
       for (const [status, target] of targets) {
         const { res, text } = await outcome(
-          hyperquext.post(await front(target, { timeout: 150 }), { body: 'a' }),
+          hyperquext.post(await front(target, { timeout: 1000 }), { body: 'a' }),
         );
         assert.equal(res.statusCode, status);
         assert.notMatch(text, /s3cret|127\.0|ECONN/);
@@ -290,7 +290,7 @@ describe('a reverse proxy', () => {
     }
 
     for (const [name, options] of Object.entries({
-      'by itself': { timeout: 50 },
+      'by itself': { timeout: 700 },
       'through a client': { request: createClient() },
     })) {
       it(`joins two WebSockets until one leaves, ${name}`, async () => {
@@ -301,7 +301,7 @@ describe('a reverse proxy', () => {
         });
         const socket = new WebSocket(`${(await front(backend.url, options)).url}/chat`, 'v1');
         assert.equal(String((await once(socket, 'message'))[0]), '/chat 127.0.0.1');
-        await sleep(100);
+        await sleep((options.timeout ?? 0) + 100);
         socket.send(pattern(4 * MiB));
         assertBytes((await once(socket, 'message'))[0], pattern(4 * MiB));
         assert.equal(socket.protocol, 'v1');

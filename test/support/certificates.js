@@ -13,7 +13,12 @@ function create(name) {
     { name: 'subjectAltName', altNames },
   ];
   const pems = selfsigned.generate([{ name: 'commonName', value: name }], {
-    keySize: 2048,
+    // Node finds a key several times as fast as selfsigned does, and each worker needs its own.
+    keyPair: generateKeyPairSync('rsa', {
+      modulusLength: 2048,
+      publicKeyEncoding: { type: 'spki', format: 'pem' },
+      privateKeyEncoding: { type: 'pkcs1', format: 'pem' },
+    }),
     algorithm: 'sha256',
     days: 2,
     extensions,

@@ -45,7 +45,17 @@ export function serveTls(handler, options) {
   return listen(https.createServer({ ...certificates().server, ...options }, handler), { scheme: 'https' });
 }
 
-export { freePort as closedPort } from '../../scripts/programs.js';
+/**
+ * A loopback port that refuses connections until the test ends. It is the near end of a connection:
+ * a port that was only free could be given to a server of a spec that runs beside this one.
+ */
+export async function closedPort() {
+  const { port } = await serveRaw();
+  const holder = net.connect({ port, host: '127.0.0.1', localAddress: '127.0.0.1' }).on('error', () => {});
+  afterTest(() => holder.destroy());
+  await once(holder, 'connect');
+  return holder.localPort;
+}
 
 /** A resolver that finds every name on loopback. */
 export function lookup(hostname, options, callback) {

@@ -140,7 +140,7 @@ for (const [name, createStore] of Object.entries(stores)) {
     });
 
     it('serves stale while it revalidates once, in the background', async () => {
-      const site = await script(stale('old', 'stale-while-revalidate=60'), fresh('new', {}, { delay: 100 }));
+      const site = await script(stale('old', 'stale-while-revalidate=60'), fresh('new', {}, { delay: 500 }));
       await get(site);
       assert.deepEqual([await get(site), await get(site)], ['old', 'old']);
       await eventually(async () => (await get(site)) === 'new');

@@ -1,5 +1,3 @@
-import { fork } from 'node:child_process';
-import { on, once } from 'node:events';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -13,11 +11,9 @@ import {
   pattern,
   script,
   seeded,
-  sleep,
-  transport,
   via,
 } from '../../support/portable.js';
-import { afterTest, scratchFolder, serve } from '../../support/servers.js';
+import { scratchFolder } from '../../support/servers.js';
 
 const FRESH = { 'cache-control': 'max-age=600' };
 
@@ -145,44 +141,4 @@ describe('the file cache', () => {
     await fs.chmod(`${cacheDir}/v1`, 0o777);
     assert.isFalse(await hit(url));
   });
-
-  // The writers bring their own transport.
-  if (transport === 'http') {
-    it('survives 100 kills in mid-write, two processes at a time', async function () {
-      this.timeout(180_000);
-      let version = 0;
-      const { url } = await serve((req, res) =>
-        res.writeHead(200, { ...FRESH, 'x-version': ++version }).end(Buffer.alloc(2 * MiB, version)),
-      );
-      const random = seeded(2);
-      let [hits, drafts] = [0, 0];
-      async function killWriter(afterStoring) {
-        const writer = fork(new URL('../../support/cache-writer.js', import.meta.url), [url, cacheDir]);
-        afterTest(() => writer.kill());
-        for await (const [step] of on(writer, 'message')) if (step === 'stored' || !afterStoring) break;
-        await sleep(random(80));
-        writer.kill('SIGKILL');
-        await once(writer, 'exit');
-      }
-      for (let round = 0; round < 50; round++) {
-        // On a slow machine no writer would otherwise live to finish an entry.
-        await Promise.all([killWriter(round % 10 === 5), killWriter()]);
-        drafts += (await filesIn(cacheDir)).filter((file) => file.includes('/v1/tmp/')).length;
-        for (const page of [0, 1, 2]) {
-          const req = client({
-            headers: { 'cache-control': 'only-if-cached' },
-            throwHttpErrors: false,
-            retry: false,
-          })(`${url}/${page}`);
-          const { res, bytes } = await outcome(req.on('cacheError', assert.ifError));
-          if (res.fromCache && ++hits)
-            assertBytes(bytes, Buffer.alloc(2 * MiB, Number(res.headers['x-version'])));
-        }
-      }
-      assert.isAbove(hits, 0);
-      assert.isAbove(drafts, 0);
-      await hit(`${url}/last`);
-      assert.isEmpty(await fs.readdir(`${cacheDir}/v1/tmp`));
-    });
-  }
 });

@@ -216,7 +216,7 @@ for (const [name, storeOptions] of Object.entries(STORES)) {
         [(req) => req.abort(), 2],
         [() => {}, 1],
       ]) {
-        const site = await script({ size: 4 * MiB, delay: 100, headers: FRESH });
+        const site = await script({ size: 4 * MiB, delay: 400, headers: FRESH });
         const first = client(site.url);
         await eventually(async () => (await site.log()).length);
         const others = Promise.all([1, 2, 3].map(() => client(site.url).bytes()));
