@@ -12,7 +12,8 @@ import { scratchFolder } from '../support/servers.js';
 const client = createClient(via({ retry: false }));
 const size = 3 * MiB;
 const file = { size, ranges: true, headers: { etag: '"1"' } };
-const cut = { ...file, cutAfter: MiB };
+// The delay lets the bytes reach the disk before the cut drops those that have not been read.
+const cut = { ...file, cutAfter: MiB, cutDelay: 600 };
 const integrity = `sha256-${createHash('sha256').update(pattern(size)).digest('base64')}`;
 
 describe('download', () => {

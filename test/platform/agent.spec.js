@@ -100,6 +100,7 @@ describe('the default agent', () => {
 
   it('keeps 256 idle sockets at most, whatever tells them apart', async () => {
     const server = await serve(ok);
+    server.keepAliveTimeout = 60_000;
     for (let count = 0; count < 400; count++)
       await hyperquext(
         `http://target.test:${server.port}`,

@@ -120,6 +120,6 @@ async function answer(reply, req, res, entry) {
   if (reply.cutAfter === undefined || reply.cutAfter > end - start) return res.end();
   res.write('');
   // The pause lets a browser hand on what it has before it learns of the cut.
-  await sleep(40);
+  await sleep(reply.cutDelay ?? 40);
   req.socket.end();
 }
