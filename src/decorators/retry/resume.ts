@@ -72,7 +72,7 @@ export function resumable(
       if (resumed.destroyed) return;
       if (isWhole || position === end) return resumed.finish(part);
       // A reader that has stalled must not cause one request after another.
-      if (!hasRoom && resumed.readableLength >= resumed.readableHighWaterMark)
+      if (!hasRoom)
         await new Promise<void>((resolve) => (onRoom = resolve));
 
       const failure = outcome === 'end' ? cutShort() : outcome;
