@@ -3,9 +3,11 @@ import {
   fromStack,
   invalid,
   mergeHeaders,
+  phasesOf,
   stackOf,
   type Hyperquext,
   type OrUndefined,
+  type ParsedOptions,
   type RequestFunction,
   type RequestOptions,
   type Timeouts,
@@ -36,6 +38,7 @@ import type { RobotsOptions } from './decorators/robots/index.js';
 import type { RotateProxiesOptions } from './decorators/proxy/rotation.js';
 import { sharedThrottle, type ThrottleOptions } from './decorators/throttle.js';
 import { supportDiagnostics } from './decorators/diagnostics/index.js';
+import { hasGate } from './decorators/turn/turn.js';
 import { defaultBasequest } from './decorquest/default-basequest.js';
 import { withProxies } from './decorators/proxy/node.js';
 import { supportOriginalPlugins } from './original/index.js';
@@ -90,16 +93,16 @@ function createStages(): Record<Stage, Wrap> {
     allowAddress: onlyWith((options) => options.allowAddress, allowAddress),
     cookies: onlyWith((options) => options.jar, sharedCookies()),
     cache: onlyWith((options) => options.cache ?? options.cacheDir, sharedCache()),
-    throttle: onlyWith((options) => options.throttle, sharedThrottle()),
+    throttle: onlyWith((options) => (hasGate(options) ? true : options.throttle), sharedThrottle()),
   };
 }
 
 /** A request that leaves the stage's option undefined goes straight past it. */
-function onlyWith(option: (options: ClientDefaults) => unknown, wrap: Wrap): Wrap {
+function onlyWith(option: (options: ParsedOptions & ClientOptions) => unknown, wrap: Wrap): Wrap {
   return (inner) => {
     const [past, through] = [stackOf(inner), stackOf(wrap(inner))];
     return fromStack({
-      defaults: through.defaults,
+      ...through,
       send: (options, call) => (option(options) === undefined ? past : through).send(options, call),
     });
   };
@@ -186,7 +189,7 @@ function clientOf(stacked: Layer, defaults: ClientDefaults, findJar: ReturnType<
     return options;
   }
 
-  return Object.assign(fromStack({ send: stackOf(stacked.request).send, defaults: withDefaults }), {
+  return Object.assign(fromStack({ ...stackOf(stacked.request), defaults: withDefaults }), {
     extend: (more: ClientDefaults) =>
       clientOf(stacked, merge(defaults, more), more.jar ? jarFinder() : findJar),
     use: (wrap: Wrap, { inside }: { inside?: Stage } = {}) =>
@@ -199,14 +202,16 @@ function clientOf(stacked: Layer, defaults: ClientDefaults, findJar: ReturnType<
 }
 
 function withConnectLimit(timeout: RequestOptions['timeout']): Timeouts {
-  const limits = typeof timeout === 'object' ? timeout : { idle: timeout };
-  return { ...limits, connect: limits?.connect ?? CONNECT_TIMEOUT };
+  const limits = phasesOf(timeout);
+  return { ...limits, connect: limits.connect ?? CONNECT_TIMEOUT };
 }
 
 function merge(defaults: ClientDefaults, given: ClientDefaults | undefined): ClientDefaults {
   const merged = Object.assign({}, defaults);
   if (!given) return merged;
   for (const key in given) if (given[key as never] !== undefined) merged[key as never] = given[key as never];
+  // A login that is given later takes the place of the default token.
+  if (given.auth && given.bearer === undefined) merged.bearer = undefined;
   if (given.headers) merged.headers = mergeHeaders(mergeHeaders({}, defaults.headers), given.headers);
   return merged;
 }

@@ -18,6 +18,7 @@ export function createBareClient(basequest: Basequest): Hyperquext {
   });
   return withVerbs(
     withStack(request, {
+      keepsHeaders: true,
       send: (options, call) =>
         new Promise((resolve, reject) => new Hop(options, basequest, call, { resolve, reject }).send()),
     }),

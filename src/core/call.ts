@@ -60,6 +60,8 @@ export class Call implements InterceptContext {
   sending: Promise<boolean> | undefined;
   /** Called whenever the stream asks for more of the body. */
   onRead: (() => void) | undefined;
+  /** How many of the listeners for `request` are ours, and only look. */
+  requestWatchers = 0;
   #parts: Part[] = [];
   #controller: AbortController | undefined;
   #closed = false;
@@ -107,6 +109,11 @@ export class Call implements InterceptContext {
 
   get wantsUploadProgress(): boolean {
     return this.stream.listenerCount('uploadProgress') > 0 || Boolean(this.outer?.wantsUploadProgress);
+  }
+
+  /** Whether somebody listens for `request`, and so could still add a header to it. */
+  get mayChangeRequest(): boolean {
+    return this.stream.listenerCount('request') > this.requestWatchers || Boolean(this.outer);
   }
 
   reportUpload(progress: Progress): void {

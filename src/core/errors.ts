@@ -31,6 +31,17 @@ export function nameRequest(error: Error, options: ParsedOptions): Error {
   return withHidden(reword(error, message), { [NAMED]: true });
 }
 
+/** A copy of an error, to be reworded for one request while the original serves others. */
+export function copyOfError(error: Error): Error {
+  const { message, stack } = error;
+  const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error;
+  return withHidden(Object.assign(copy, error), {
+    message,
+    stack,
+    ...('cause' in error && { cause: error.cause }),
+  });
+}
+
 function reword(error: Error, message: string): Error {
   const stack = `${error.name}: ${message}${/\n {4}at .*/s.exec(error.stack ?? '')?.[0] ?? ''}`;
   return withHidden(error, { message, stack });

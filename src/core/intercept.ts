@@ -2,6 +2,7 @@ import type { Call, InterceptContext } from './call.js';
 import { conclude } from './conclude.js';
 import { asError, invalid, withHidden } from './errors.js';
 import { extensionPoints } from './extension-points.js';
+import type { Guarded } from './hop/guard.js';
 import { needsParsing, parseOptions, readyToSend } from './request/arguments.js';
 import type { ParsedOptions, RequestOptions } from './request/options.js';
 import { withVerbs } from './request/verbs.js';
@@ -27,6 +28,10 @@ export interface Stack {
   send: Send;
   /** Applied once, by whichever function the caller calls. */
   defaults?: Defaults | undefined;
+  /** Whether a throttle is among its stages, where each request takes its turn. */
+  hasThrottle?: boolean | undefined;
+  /** Whether it is sure to send a request with the headers that it was given. */
+  keepsHeaders?: boolean | undefined;
 }
 
 const STACK = Symbol.for('hyperquext.stack');
@@ -61,19 +66,20 @@ export function fromStack<Extra>(stack: Stack): Hyperquext<Extra> {
 /** Makes a decorator of a function that turns options into a response. Adjacent ones share one stream. */
 export function intercept<Added = object>(interceptor: Interceptor<Added>): Decorator<Added> {
   return (inner) => {
-    const { send: sendOn, defaults } = stackOf(inner);
-    const send: Send = (options, call) => {
-      const { uri } = options;
+    const { send: sendOn, defaults, hasThrottle } = stackOf(inner);
+    const send: Send = (options: ParsedOptions & Guarded, call) => {
+      const { uri, hopGuard: guard } = options;
       const next: Next<Added> = (changed) => {
         try {
           const ready = needsParsing(changed, uri) ? readyToSend(parseOptions(undefined, changed)) : changed;
-          return sendOn(ready as ParsedOptions, call);
+          // Options that an interceptor has made from nothing must not lose the guard.
+          return sendOn((guard ? { hopGuard: guard, ...ready } : ready) as ParsedOptions, call);
         } catch (error) {
           return Promise.reject(error as Error);
         }
       };
       return Promise.resolve(interceptor(options as ParsedOptions & Added, next, call));
     };
-    return fromStack({ send, defaults });
+    return fromStack({ send, defaults, hasThrottle });
   };
 }

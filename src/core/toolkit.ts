@@ -6,6 +6,7 @@ export {
   aborted,
   asError,
   callSafely,
+  copyOfError,
   ignore,
   invalid,
   nameRequest,
@@ -13,6 +14,7 @@ export {
   timedOut,
   withHidden,
 } from './errors.js';
+export type { Guarded } from './hop/guard.js';
 export { extensionPoints } from './extension-points.js';
 export { fromStack, intercept, stackOf, type Next } from './intercept.js';
 export {
@@ -24,6 +26,7 @@ export {
   withHeaders,
   type HeaderChanges,
 } from './request/headers.js';
+export { phasesOf } from './request/options.js';
 export { escapeHeaderBytes, parseLocation, withQuery } from './request/location.js';
 export type { OrUndefined, ParsedOptions, RequestOptions, Timeouts } from './request/options.js';
 export type { BodySource } from './upload/types.js';
@@ -46,7 +49,8 @@ export {
   type TextRules,
 } from './response/text.js';
 export { checkPace, Pacer, type Pace } from './time/pacer.js';
-export { onAbort } from './time/signal.js';
+export { SharedWork } from './time/shared-work.js';
+export { onAbort, unlessAborted } from './time/signal.js';
 export { sleep, sleepOn } from './time/sleep.js';
 export type {
   Decorator,

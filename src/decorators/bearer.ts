@@ -1,16 +1,16 @@
 import {
-  discard,
   getHeader,
   intercept,
   invalid,
+  SharedWork,
   withHeaders,
   type Decorator,
-  type HyperquextResponse,
   type InterceptContext,
-  type Next,
   type ParsedOptions,
 } from '../core/toolkit.js';
 import { hasLeftOrigin, isFromOrigin } from './redirects/origin.js';
+import { sendWithChoice, type Choice } from './turn/choices.js';
+import { RefusalCount } from './turn/refusals.js';
 
 type TokenSource = () => string | Promise<string>;
 
@@ -25,55 +25,63 @@ export interface BearerOptions {
 /** Sends a Bearer token, and renews it at a 401. Put it outside `followRedirects`, or directly inside. */
 export const bearer: Decorator<BearerOptions> = (inner) => sharedBearer()(inner);
 
+interface Token {
+  header: string;
+  /** Whether the server has ever taken it. If so, a refusal only means that it has expired. */
+  wasAccepted: boolean;
+}
+
 /** A `bearer` whose uses all have the same tokens. */
 export function sharedBearer(): Decorator<BearerOptions> {
-  const tokens = new WeakMap<TokenSource, Promise<string>>();
+  const tokens = new WeakMap<TokenSource, Token>();
+  const refreshes = new SharedWork<TokenSource, Token>();
 
-  /** Calls that were refused the same token drop it only once, so they share one refresh. */
-  function drop(source: TokenSource, token: Promise<string>): void {
-    if (tokens.get(source) === token) tokens.delete(source);
+  function refresh(source: TokenSource, signal: AbortSignal): Promise<Token> {
+    async function ask(givenUp: AbortSignal): Promise<Token> {
+      const token = { header: headerFor(await source()), wasAccepted: false };
+      if (!givenUp.aborted) tokens.set(source, token);
+      return token;
+    }
+    return refreshes.join(source, ask, signal);
   }
 
-  function current(source: TokenSource): Promise<string> {
-    if (!tokens.has(source)) {
-      const token = Promise.resolve().then(source);
-      tokens.set(source, token);
-      token.then(checked).catch(() => drop(source, token));
-    }
-    return tokens.get(source)!;
-  }
-
-  async function renewing(
-    source: TokenSource,
-    options: ParsedOptions,
-    next: Next,
-    context: InterceptContext,
-  ): Promise<HyperquextResponse> {
-    for (let isFirst = true; ; isFirst = false) {
-      const token = current(source);
-      const response = await next(withToken(options, await token));
-      if (response.statusCode !== 401 || !isFromOrigin(response, options)) return response;
-      drop(source, token);
-      if (!isFirst || !context.canReplay(options)) return response;
-      discard(response);
-    }
+  function tokenChoice(source: TokenSource, options: ParsedOptions, context: InterceptContext): Choice {
+    const refusals = new RefusalCount();
+    let sent: Token;
+    let hasWaited = false;
+    return {
+      header: 'Authorization',
+      prepare: (waiter) => (tokens.has(source) ? undefined : refresh(source, waiter.signal)),
+      async choose(isAfterWait, waiter) {
+        hasWaited = isAfterWait;
+        sent = tokens.get(source) ?? (await refresh(source, waiter.signal));
+        return sent.header;
+      },
+      learn({ response }) {
+        if (!response || !isFromOrigin(response, options)) return false;
+        if (response.statusCode !== 401) {
+          if (!response.fromCache) sent.wasAccepted = true;
+          if (response.statusCode < 300) refusals.reset();
+          return false;
+        }
+        // Calls that were refused the same token drop it only once, so they share one refresh.
+        if (tokens.get(source) === sent) tokens.delete(source);
+        return refusals.allowsAnother(hasWaited && sent.wasAccepted) && context.canReplay(options);
+      },
+    };
   }
 
   return intercept<BearerOptions>((options, next, context) => {
     const source = options.bearer;
-    if (!source || hasLeftOrigin(options) || getHeader(options.headers, 'authorization'))
-      return next(options);
-    return typeof source === 'function'
-      ? renewing(source, options, next, context)
-      : next(withToken(options, source));
+    const hasOwnLogin =
+      getHeader(options.headers, 'authorization') || (options.userinfo && options.uri.includes('@'));
+    if (!source || hasOwnLogin || hasLeftOrigin(options)) return next(options);
+    if (typeof source !== 'function') return next(withHeaders(options, { Authorization: headerFor(source) }));
+    return sendWithChoice(tokenChoice(source, options, context), options, next, context);
   });
 }
 
-function checked(token: unknown): string {
+function headerFor(token: unknown): string {
   if (typeof token !== 'string' || !token) throw invalid('bearer must be, or give, a string');
-  return token;
-}
-
-function withToken(options: ParsedOptions, token: string): ParsedOptions {
-  return withHeaders(options, { Authorization: `Bearer ${checked(token)}` });
+  return `Bearer ${token}`;
 }

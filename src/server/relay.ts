@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import {
   asError,
+  callOf,
   createBareClient,
   invalid,
   type HyperquextResponse,
@@ -94,6 +95,8 @@ function pipeBothWays(
 ): RequestProxy {
   const { req, res, input = req, output = res, fail } = proxied;
 
+  const call = callOf(upstream);
+  if (call) call.requestWatchers++;
   upstream.on('request', (sent) =>
     sent.on('information', (head: HyperquextResponse) => {
       if (head.statusCode === 103) sendEarlyHints(req, res, head);

@@ -20,6 +20,7 @@ import { deriveResponse } from '../response/create.js';
 import { noteReceived } from '../response/final-request.js';
 import type { HyperquextResponse, Timings } from '../types.js';
 import { upload, type Sending, type UploadListener } from '../upload/pump.js';
+import type { Guarded } from './guard.js';
 import { HopTimers } from './timers.js';
 import { transportOptions } from './transport-options.js';
 import { watchBody } from './watch-body.js';
@@ -45,7 +46,7 @@ type State =
 
 /** One exchange with a server, through the basequest. It is over when both bodies are, whether or not anyone reads. */
 export class Hop implements UploadListener {
-  readonly #options: ParsedOptions;
+  readonly #options: ParsedOptions & Guarded;
   readonly #basequest: Basequest;
   readonly #call: Call;
   readonly #listener: HopListener;
@@ -98,7 +99,8 @@ export class Hop implements UploadListener {
     if (given && !given.replayable) throw notReplayable();
 
     const reportsUpload = given !== undefined && call.wantsUploadProgress;
-    const request = (options.basequest ?? this.#basequest)(transportOptions(options, given, reportsUpload));
+    const allowed = options.hopGuard?.check(options) ?? options;
+    const request = (options.basequest ?? this.#basequest)(transportOptions(allowed, given, reportsUpload));
     const isCommitted =
       Boolean(this.#listener.committed) && request.reusedSocket === false && !options.keepAlive;
     this.#request = request;

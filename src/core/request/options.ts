@@ -85,3 +85,8 @@ export interface ParsedOptions extends Omit<RequestOptions, keyof Location>, Loc
   headers: RequestHeaders;
   basequest?: Basequest;
 }
+
+/** The `timeout` option as an object. */
+export function phasesOf(timeout: RequestOptions['timeout']): Timeouts {
+  return typeof timeout === 'object' ? (timeout ?? {}) : { idle: timeout };
+}

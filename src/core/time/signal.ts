@@ -1,3 +1,5 @@
+import { aborted, ignore } from '../errors.js';
+
 const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();
 
 function notify(this: AbortSignal): void {
@@ -16,4 +18,22 @@ export function onAbort(signal: AbortSignal, listener: () => void): () => void {
     listeners.delete(listener);
     if (!listeners.size) signal.removeEventListener('abort', notify);
   };
+}
+
+/** Settles as the promise does, or rejects with an `AbortError` as soon as the signal aborts. */
+export function unlessAborted<Value>(
+  promise: PromiseLike<Value>,
+  signal: AbortSignal | undefined,
+  onLeave = ignore,
+): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const leave = (): void => {
+      stopListening?.();
+      onLeave();
+      reject(aborted(signal!.reason));
+    };
+    const stopListening = signal && onAbort(signal, leave);
+    void Promise.resolve(promise).finally(stopListening).then(resolve, reject);
+    if (signal?.aborted) leave();
+  });
 }

@@ -2,11 +2,13 @@
 import {
   createResponse,
   discard,
+  stackOf,
   withHeaders,
   type Call,
   type HyperquextResponse,
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
+import { sendAfterWait, withdrawChoices } from '../turn/choices.js';
 import { runInBackground, type Background, type Send } from './concurrent/background.js';
 import { PendingGet, waitForLeader } from './concurrent/pending-get.js';
 import { traceDecision, type CacheRequest } from './lookup.js';
@@ -19,7 +21,9 @@ const SERVER_ERRORS = [500, 502, 503, 504];
 /** The state of one GET while it is being answered. */
 interface Attempt {
   readonly request: CacheRequest;
-  readonly send: Send;
+  send: Send;
+  /** Has the stages further out choose anew, as they must for a request that follows a wait or another request. */
+  readonly sendAgain: Send;
   readonly pending: PendingGet;
   readonly saver: ResponseSaver;
   /** What the last lookup found. A new response from the server displaces these. */
@@ -44,8 +48,9 @@ async function runAttempt(
 ): Promise<HyperquextResponse> {
   const pending = new PendingGet(request.url);
   const saver = new ResponseSaver(request, pending, call);
+  const sendAgain: Send = call ? (options) => sendAfterWait(options, send, call) : send;
   try {
-    const response = await answer({ request, send, pending, saver, matches: [] });
+    const response = await answer({ request, send, sendAgain, pending, saver, matches: [] });
     if (!saver.isSaving) pending.end('finished');
     // `decompress` calls `forget`, so that a body that cannot be decoded is not served again.
     return Object.assign(response, { forget: () => request.store.remove(request.url) });
@@ -67,7 +72,9 @@ async function lookUpAndAnswer(
 
   for (let lookups = 1; ; lookups++) {
     pending.beginLookup();
-    attempt.matches = await request.findMatches();
+    attempt.matches = await request.findMatches(
+      call.mayChangeRequest || !stackOf(background.request).keepsHeaders,
+    );
     const stored = skipsStore ? undefined : attempt.matches[0];
     const served = stored && (await serveIfUsable(attempt, stored, background));
     if (served) {
@@ -81,6 +88,8 @@ async function lookUpAndAnswer(
       const leader = pending.follow(storeKey, sharingKey);
       if (leader) {
         traceDecision(call, 'waiting for another request for the same response');
+        withdrawChoices(request.options);
+        attempt.send = attempt.sendAgain;
         sharesFetch = (await waitForLeader(leader, request.options, call.signal)) === 'abandoned';
         continue;
       }
@@ -150,8 +159,10 @@ async function revalidate(attempt: Attempt, stored: StoredResponse): Promise<Hyp
   }
   if (response.statusCode !== 304) return saver.save(response, startedAt, attempt.matches);
   discard(response);
-  // The stored body may have been evicted while the server was being asked.
-  return (await saver.renew(stored, response, startedAt)) ?? fetchAndSave(attempt);
+  // The stored body may have been evicted meanwhile, or the request may have gone out with another login.
+  return (
+    (await saver.renew(stored, response, startedAt)) ?? fetchAndSave({ ...attempt, send: attempt.sendAgain })
+  );
 }
 
 async function serveStaleOnError(

@@ -1,4 +1,10 @@
-import { intercept, type Decorator, type Hyperquext, type RequestFunction } from '../../core/toolkit.js';
+import {
+  intercept,
+  SharedWork,
+  type Decorator,
+  type Hyperquext,
+  type RequestFunction,
+} from '../../core/toolkit.js';
 import { handleRequest, type CacheState } from './handle-request.js';
 import { hasBuiltInCache } from './node.js';
 import type { CacheOptions } from './options.js';
@@ -16,7 +22,10 @@ function withCache<Extra>(
   inner: RequestFunction<Extra>,
   stores: CacheState['stores'],
 ): Hyperquext<Extra & CacheOptions> {
-  const state: CacheState = { stores, background: { request: inner as RequestFunction, running: new Set() } };
+  const state: CacheState = {
+    stores,
+    background: { request: inner as RequestFunction, refreshes: new SharedWork() },
+  };
   return intercept<CacheOptions>((options, next, context) =>
     namesStore(options) ? handleRequest(options, next, context, state) : next(options),
   )(inner);

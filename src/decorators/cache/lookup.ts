@@ -40,12 +40,13 @@ export class CacheRequest {
     this.hasCondition = Object.keys(this.headers).some((name) => name.startsWith('if-'));
   }
 
-  /** Every stored response that matches this request, fresh or not, newest first. */
-  async findMatches(): Promise<StoredResponse[]> {
+  /** Every stored response that matches this request, fresh or not, newest first. `mayGainLogin` is set if it can still be changed. */
+  async findMatches(mayGainLogin: boolean): Promise<StoredResponse[]> {
     const matches: StoredResponse[] = [];
     for (const stored of await this.store.find(this.url)) {
       const { head } = stored;
       if (!(await this.identity.owns(head)) || !this.allows(head)) continue;
+      if (mayGainLogin && this.identity.lacksLoginFor(head)) continue;
       const byRules = matchesVary(head, this.headers);
       if (this.overrides.isMatch?.(this.headers, head, byRules) ?? byRules) matches.push(stored);
     }

@@ -89,7 +89,7 @@ export class ResponseSaver {
     return saving;
   }
 
-  /** Updates a stored response from a 304 and serves it. Resolves to undefined if its body is gone. */
+  /** Updates a stored response from a 304 and serves it. Resolves to undefined if its body is gone, or if the 304 answers another request. */
   async renew(
     stored: StoredResponse,
     notModified: HyperquextResponse,
@@ -97,6 +97,7 @@ export class ResponseSaver {
   ): Promise<HyperquextResponse | undefined> {
     const request = this.#request;
     const { store, url } = request;
+    if (!this.#wasSentUnchanged(notModified)) return undefined;
     const body = await store.open(stored);
     if (!body) return undefined;
     const headers = updatedHeaders(stored.head.headers, notModified);
@@ -105,7 +106,6 @@ export class ResponseSaver {
     const chunks = readBytes(body);
     const respond: Respond = (bytes) =>
       responseFromStore(request, head, body, bytes, notModified.headers['set-cookie']);
-    if (!this.#wasSentUnchanged(notModified)) return respond(chunks);
 
     const mayStore =
       !parseCacheControl(headers['cache-control']).has('no-store') && this.#isSafeToStore(head, notModified);

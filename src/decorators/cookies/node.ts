@@ -1,7 +1,15 @@
-import { asError, getHeader, intercept, withHeaders, type Decorator } from '../../core/toolkit.js';
+import {
+  asError,
+  getHeader,
+  intercept,
+  withHeaders,
+  type Decorator,
+  type ParsedOptions,
+} from '../../core/toolkit.js';
 import { originOf } from '../../platform/transport/base-request.js';
 import type { Basequest, IncomingMessage, TransportOptions } from '../../platform/transport/types.js';
 import { wireSourceOf, withWireSource } from '../../platform/transport/wire-source.js';
+import { sendWithChoice, type Choice } from '../turn/choices.js';
 import { adaptJar, createCookieJar } from './jar-adapters.js';
 import type { CookieOptions } from './options.js';
 
@@ -16,14 +24,20 @@ export function jarFinder(): (option: JarOption) => JarOption {
 /** A `cookies` whose uses all have the same jar. */
 export function sharedCookies(): Decorator<CookieOptions> {
   const findJar = jarFinder();
-  return intercept<CookieOptions>(async (options, next) => {
+  return intercept<CookieOptions>((options, next, context) => {
     if (!options.jar) return next(options);
     const jar = adaptJar(Object(findJar(options.jar)));
     const url = cookieUrl(options);
+    const choice: Choice = {
+      header: 'Cookie',
+      choose: async () => getHeader(withCookies(options, await jar.read(url)).headers, 'cookie'),
+      async learn({ response }) {
+        for (const cookie of response?.headers['set-cookie'] ?? []) await jar.store(cookie, url);
+      },
+    };
     // Without `jar`, the stages further in know that the Cookie header is all there is.
-    const response = await next({ ...withCookies(options, await jar.read(url)), jar: undefined });
-    for (const cookie of response.headers['set-cookie'] ?? []) await jar.store(cookie, url);
-    return response;
+    const rest: ParsedOptions & { jar: undefined } = { ...options, jar: undefined };
+    return sendWithChoice(choice, rest, next, context);
   });
 }
 

@@ -35,6 +35,7 @@ export function traceCall(stream: CallStream, write: (line: string) => void): vo
       traced.add(subject);
     });
 
+  stream.call.requestWatchers++;
   on('request', (sent: ClientRequest) => traceHop(sent, say));
   on('redirect', ({ $redirect }: HyperquextResponse) =>
     say(`* redirect: ${$redirect!.statusCode} to ${withoutSecrets($redirect!.redirectUri)}`),

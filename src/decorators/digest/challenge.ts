@@ -11,7 +11,6 @@ export interface Challenge {
   qop: 'auth' | undefined;
   userhash: boolean;
   stale: boolean;
-  uses: number;
 }
 
 type Parameters = Record<string, string | undefined>;
@@ -62,12 +61,12 @@ export function chooseChallenge(header = ''): Challenge | undefined {
     qop: best.qop ? 'auth' : undefined,
     userhash: isSet('userhash'),
     stale: isSet('stale'),
-    uses: 0,
   };
 }
 
 export function authorizationFor(
   challenge: Challenge,
+  count: number,
   login: string,
   { method, path }: ParsedOptions,
 ): string {
@@ -79,7 +78,7 @@ export function authorizationFor(
       .update(parts.join(':'), 'latin1')
       .digest('hex');
   const [user = '', ...password] = Buffer.from(login).toString('latin1').split(':');
-  const [cnonce, nc] = [randomBytes(16).toString('hex'), (++challenge.uses).toString(16).padStart(8, '0')];
+  const [cnonce, nc] = [randomBytes(16).toString('hex'), count.toString(16).padStart(8, '0')];
   const secret = hash(user, realm, password.join(':'));
   const key = /-sess$/i.test(algorithm ?? '') ? hash(secret, nonce, cnonce) : secret;
   const response = hash(key, nonce, ...(qop ? [nc, cnonce, qop] : []), hash(method, path));

@@ -1,18 +1,17 @@
 import {
-  discard,
   getHeader,
   intercept,
   notReplayable,
-  withHeaders,
   type Decorator,
-  type HyperquextResponse,
   type InterceptContext,
-  type Next,
   type ParsedOptions,
 } from '../../core/toolkit.js';
 import { BoundedMap } from '../../platform/util/bounded-map.js';
 import { hasLeftOrigin, isFromOrigin } from '../redirects/origin.js';
+import { sendWithChoice, type Choice } from '../turn/choices.js';
+import { RefusalCount } from '../turn/refusals.js';
 import { authorizationFor, chooseChallenge, parseParameters, type Challenge } from './challenge.js';
+import { Session } from './session.js';
 
 export interface DigestOptions {
   /** Answer Digest challenges with `auth`, which is then never sent as Basic. Node only. */
@@ -26,46 +25,72 @@ export const digest: Decorator<DigestOptions> = (inner) => sharedDigest()(inner)
 
 /** A `digest` whose uses all have the same nonces. */
 export function sharedDigest(): Decorator<DigestOptions> {
-  const challenges = new BoundedMap<Challenge>({ entries: MAX_SESSIONS });
+  const latest = new BoundedMap<Session>({ entries: MAX_SESSIONS });
+  const byNonce = new BoundedMap<Session>({ entries: MAX_SESSIONS });
 
-  async function answering(
-    options: ParsedOptions,
-    login: string,
-    next: Next,
-    context: InterceptContext,
-  ): Promise<HyperquextResponse> {
+  /** Calls that are given the same nonce count its uses together. */
+  function sessionFor(key: string, challenge: Challenge): Session {
+    const name = `${key} ${challenge.nonce}`;
+    const session = byNonce.get(name) ?? byNonce.set(name, new Session(challenge));
+    session.challenge = challenge;
+    return latest.set(key, session);
+  }
+
+  function nonceChoice(options: ParsedOptions, login: string, context: InterceptContext): Choice {
     const key = `${options.protocol}//${options.host} ${login}`;
-    // Credentials in the URL would be put back if the options were parsed again.
-    const plain = {
-      ...options,
-      ...(options.userinfo && { uri: options.href, userinfo: undefined }),
-      auth: undefined,
+    const refusals = new RefusalCount();
+    /** From the challenge to this very call. Some servers give a nonce for one use only. */
+    let own: Session | undefined;
+    let used: Session | undefined;
+    let count = 0;
+    let hasWaited = false;
+    let challenges = 0;
+    return {
+      header: 'Authorization',
+      choose(isAfterWait) {
+        const newest = latest.get(key);
+        hasWaited = isAfterWait;
+        used = !own || (isAfterWait && newest?.wasAccepted) ? newest : own;
+        if (!used) return undefined;
+        count = used.takeCount();
+        return authorizationFor(used.challenge, count, login, options);
+      },
+      withdraw: () => used?.giveBack(count),
+      learn({ response }) {
+        if (!response) return false;
+        own = undefined;
+        if (response.statusCode !== 401 || response.request?.redirects?.length) {
+          if (!used || !isFromOrigin(response, options)) return false;
+          if (!response.fromCache) used.wasAccepted = true;
+          const nonce = parseParameters(response.headers['authentication-info']).nextnonce;
+          if (nonce) sessionFor(key, { ...used.challenge, nonce });
+          return false;
+        }
+        const challenge = chooseChallenge(response.headers['www-authenticate']);
+        if (!challenge) return false;
+        // A second refusal means a wrong password, unless the nonce is to blame.
+        const hasExpired = hasWaited
+          ? challenge.stale || Boolean(used?.wasAccepted)
+          : challenge.stale && challenges === 1;
+        challenges++;
+        if (!refusals.allowsAnother(hasExpired)) return false;
+        own = sessionFor(key, challenge);
+        if (!context.canReplay(options)) throw notReplayable();
+        return true;
+      },
     };
-    let challenge = challenges.get(key);
-    for (let answers = 0; ; answers++) {
-      const header = challenge && authorizationFor(challenge, login, options);
-      const response = await next(header ? withHeaders(plain, { Authorization: header }) : plain);
-      const isChallenged = response.statusCode === 401 && !response.request?.redirects?.length;
-      if (!isChallenged) {
-        const nonce = parseParameters(response.headers['authentication-info']).nextnonce;
-        if (challenge && nonce && isFromOrigin(response, options))
-          challenges.set(key, { ...challenge, nonce, uses: 0 });
-        return response;
-      }
-      challenge = chooseChallenge(response.headers['www-authenticate']);
-      // A second refusal means a wrong password, unless the server blames its own nonce.
-      if (!challenge || answers > Number(challenge.stale)) return response;
-      challenges.set(key, challenge);
-      discard(response);
-      if (!context.canReplay(options)) throw notReplayable();
-    }
   }
 
   return intercept<DigestOptions>((options, next, context) => {
     if (!options.digest || !options.auth) return next(options);
-    const isNotOurs = hasLeftOrigin(options) || getHeader(options.headers, 'authorization');
-    return isNotOurs
-      ? next({ ...options, auth: undefined })
-      : answering(options, options.auth, next, context);
+    if (hasLeftOrigin(options) || getHeader(options.headers, 'authorization'))
+      return next({ ...options, auth: undefined });
+    // Credentials in the URL would be put back if the options were parsed again.
+    const withoutLogin = {
+      ...options,
+      ...(options.userinfo && { uri: options.href, userinfo: undefined }),
+      auth: undefined,
+    };
+    return sendWithChoice(nonceChoice(options, options.auth, context), withoutLogin, next, context);
   });
 }

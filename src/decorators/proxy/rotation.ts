@@ -4,13 +4,13 @@ import {
   type Decorator,
   type HyperquextResponse,
   type InterceptContext,
-  type Next,
   type ParsedOptions,
 } from '../../core/toolkit.js';
+import { HyperquextError } from '../../platform/error.js';
+import { hasArrived, onceReceived } from '../../platform/transport/arrival.js';
+import { sendWithChoice, type Choice, type Outcome, type Send } from '../turn/choices.js';
+import { blameFor, ProxyHealth } from './health.js';
 import { parseProxy } from './options.js';
-import { HyperquextError, isNetworkFailure } from '../../platform/error.js';
-import { BoundedMap } from '../../platform/util/bounded-map.js';
-import { wasNeverSent } from '../http/never-sent.js';
 
 export type ProxyChoice = string | URL | false | readonly (string | URL)[];
 
@@ -23,18 +23,6 @@ export interface RotateProxiesOptions {
   proxy?: ProxyChoice | ((options: ParsedOptions) => ProxyChoice | Promise<ProxyChoice>);
 }
 
-const FIRST_REST = 1000;
-const LONGEST_REST = 5 * 60 * 1000;
-const MAX_PROXIES = 100_000;
-
-interface Health {
-  lastTurn: number;
-  failures: number;
-  restsUntil: number;
-  /** Whether its last failure could have been the target's. It then rests only while there are others. */
-  inDoubt: boolean;
-}
-
 type Options = ParsedOptions & RotateProxiesOptions;
 
 /** Chooses one proxy for each attempt, where `proxy` is a list or a function. Put it inside `retry`. */
@@ -42,89 +30,88 @@ export const rotateProxies: Decorator<RotateProxiesOptions> = (inner) => sharedR
 
 /** A `rotateProxies` whose uses all know the same of each proxy. */
 export function sharedRotation(): Decorator<RotateProxiesOptions> {
-  const known = new BoundedMap<Health>({ entries: MAX_PROXIES });
-  let turns = 0;
+  const health = new ProxyHealth();
+  return intercept<RotateProxiesOptions>((options, next, context) =>
+    Array.isArray(options.proxy) || typeof options.proxy === 'function'
+      ? new Rotation(health, options, context).send(next)
+      : next(options),
+  );
+}
 
-  function healthOf(proxy: string): Health {
-    return known.get(proxy) ?? known.set(proxy, { lastTurn: 0, failures: 0, restsUntil: 0, inDoubt: false });
+/** The proxies of one attempt. It goes on to the next for as long as the target has seen nothing. */
+class Rotation implements Choice {
+  readonly #health: ProxyHealth;
+  readonly #options: Options;
+  readonly #context: InterceptContext;
+  #list: string[] | undefined;
+  /** Undefined unless it is one of a list. */
+  #current: string | undefined;
+  readonly #failed = new Set<string>();
+  /** Set if the last failure lets the next proxy be tried. */
+  #passOver: unknown;
+
+  constructor(health: ProxyHealth, options: Options, context: InterceptContext) {
+    this.#health = health;
+    this.#options = options;
+    this.#context = context;
   }
 
-  /** The one whose last turn is longest ago. */
-  function choose(proxies: string[]): string | undefined {
-    const now = performance.now();
-    const ready = proxies.filter((proxy) => healthOf(proxy).restsUntil <= now);
-    const usable = ready.length ? ready : proxies.filter((proxy) => healthOf(proxy).inDoubt);
-    return usable.reduce<string | undefined>(
-      (best, proxy) => (best && healthOf(best).lastTurn <= healthOf(proxy).lastTurn ? best : proxy),
-      undefined,
-    );
-  }
-
-  async function throughOneOf(
-    list: readonly (string | URL)[],
-    options: Options,
-    next: Next<RotateProxiesOptions>,
-    context: InterceptContext,
-  ): Promise<HyperquextResponse> {
-    if (!list.every(Boolean)) throw invalid('a list of proxies has an empty entry');
-    let untried = list.map(String);
-    let cause: unknown;
-    for (let proxy; (proxy = choose(untried)); untried = untried.filter((other) => other !== proxy)) {
-      const health = healthOf(proxy);
-      health.lastTurn = ++turns;
+  async send(next: Send): Promise<HyperquextResponse> {
+    for (;;) {
       try {
-        const response = await next({ ...options, proxy });
-        Object.assign(health, { failures: 0, restsUntil: 0 });
-        return response;
+        return await sendWithChoice(this, this.#options, next, this.#context);
       } catch (error) {
-        const blame = context.signal.aborted ? 'other' : blameFor(error as Failure, options);
-        if (blame !== 'other') rest(health, blame === 'either');
         // Whether anything else is sent again is for `retry` to say.
-        if (blame !== 'proxy' || !context.canReplay(options)) throw error;
-        context.emit(
+        if (!error || error !== this.#passOver || !this.#context.canReplay(this.#options)) throw error;
+        const { code } = error as HyperquextError;
+        this.#context.emit(
           'decision',
-          `proxy: ${parseProxy(proxy).host} failed with ${(error as Failure).code}, and rests`,
+          `proxy: ${parseProxy(this.#current!).host} failed with ${code}, and rests`,
         );
-        cause = error;
+        this.#failed.add(this.#current!);
       }
     }
-    throw new HyperquextError('EPROXY', 'no proxy of the list is left that has not failed', { cause });
   }
 
-  async function byFunction(
-    options: Options,
-    next: Next<RotateProxiesOptions>,
-    context: InterceptContext,
-  ): Promise<HyperquextResponse> {
-    const proxy = await (options.proxy as (options: ParsedOptions) => ProxyChoice)(options);
-    if (Array.isArray(proxy)) return throughOneOf(proxy, options, next, context);
-    if (!proxy && proxy !== false)
-      throw invalid('the proxy function must give a proxy, or false to go direct');
-    return next({ ...options, proxy });
+  async choose(isAfterWait: boolean): Promise<string | URL | false> {
+    const offered = this.#list && !isAfterWait ? this.#list : await offeredBy(this.#options);
+    if (!Array.isArray(offered)) {
+      this.#list = this.#current = undefined;
+      return offered;
+    }
+    this.#list = offered;
+    const untried = offered.filter((proxy) => !this.#failed.has(proxy));
+    this.#current = this.#health.choose(untried, isAfterWait ? this.#current : undefined);
+    if (this.#current) return this.#current;
+    const cause = this.#passOver as HyperquextError | undefined;
+    const error = new HyperquextError('EPROXY', 'no proxy of the list is left that has not failed', {
+      cause,
+    });
+    throw cause?.statusCode ? Object.assign(error, { statusCode: cause.statusCode }) : error;
   }
 
-  return intercept<RotateProxiesOptions>((options, next, context) => {
-    const { proxy } = options;
-    if (Array.isArray(proxy)) return throughOneOf(proxy, options, next, context);
-    return typeof proxy === 'function' ? byFunction(options, next, context) : next(options);
-  });
+  learn({ response, error }: Outcome): void {
+    const proxy = this.#current;
+    if (!proxy || response?.fromCache) return;
+    const { hostname } = this.#options;
+    if (response) {
+      return onceReceived(response, () => {
+        if (hasArrived(response)) this.#health.succeeded(proxy);
+        else this.#health.failed(proxy, blameFor(response.errored, hostname));
+      });
+    }
+    const blame = blameFor(error, hostname);
+    this.#health.failed(proxy, blame);
+    if (blame === 'proxy' || (error as HyperquextError | undefined)?.code === 'EPROXY')
+      this.#passOver = error;
+  }
 }
 
-/** Requests that were under way together count as one failure. */
-function rest(health: Health, inDoubt: boolean): void {
-  const now = performance.now();
-  const wasResting = health.restsUntil > now;
-  health.inDoubt = inDoubt && (health.inDoubt || !wasResting);
-  if (!wasResting) health.restsUntil = now + Math.min(FIRST_REST * 2 ** health.failures++, LONGEST_REST);
-}
-
-type Failure = Error & { code?: string; phase?: string; statusCode?: number; hostname?: string };
-
-/** `proxy` also means that the target has seen nothing of the request. */
-function blameFor(error: Failure, { hostname }: Options): 'proxy' | 'either' | 'other' {
-  if (error.code === 'EPROXY')
-    return error.statusCode === 407 || /authenticat/i.test(error.message) ? 'proxy' : 'either';
-  if (!isNetworkFailure(error) || error.hostname === hostname) return 'other';
-  // The connect timeout also covers the proxy's own connecting to the target.
-  return wasNeverSent(error) && !error.phase ? 'proxy' : 'either';
+async function offeredBy(options: Options): Promise<string | URL | false | string[]> {
+  const offered = typeof options.proxy === 'function' ? await options.proxy(options) : options.proxy;
+  if (!offered && offered !== false)
+    throw invalid('the proxy function must give a proxy, or false to go direct');
+  if (!Array.isArray(offered)) return offered as string | URL | false;
+  if (!offered.every(Boolean)) throw invalid('a list of proxies has an empty entry');
+  return offered.map(String);
 }

@@ -10,6 +10,7 @@ import {
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
 import { wasNeverSent } from '../http/never-sent.js';
+import { deservesRepeat, sendAfterWait, sendAndReport } from '../turn/choices.js';
 import { resumable } from './resume.js';
 import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from '../http/retry-after.js';
 
@@ -68,7 +69,9 @@ class Attempts {
       this.#made++;
       let response: HyperquextResponse;
       try {
-        response = await this.#next(options);
+        response = await (this.#made === 1
+          ? sendAndReport(options, this.#next)
+          : sendAfterWait(options, this.#next, this.#context));
       } catch (thrown) {
         const error = thrown as Failure;
         const delay = await this.#delayAfter(error);
@@ -91,7 +94,12 @@ class Attempts {
     const delay = await this.#delayAfter(error);
     if (delay === undefined) throw error;
     await this.#wait(delay, { error });
-    return this.#sendUntilFinal(rest);
+    // A stage further out sees only the first response, so a login that has expired since is renewed here.
+    for (;;) {
+      const response = await this.#sendUntilFinal(rest);
+      if (!deservesRepeat(response, rest)) return response;
+      discard(response);
+    }
   }
 
   /** How long to wait before the next attempt. Undefined if there is to be none. */

@@ -72,8 +72,7 @@ export function resumable(
       if (resumed.destroyed) return;
       if (isWhole || position === end) return resumed.finish(part);
       // A reader that has stalled must not cause one request after another.
-      if (!hasRoom)
-        await new Promise<void>((resolve) => (onRoom = resolve));
+      if (!hasRoom) await new Promise<void>((resolve) => (onRoom = resolve));
 
       const failure = outcome === 'end' ? cutShort() : outcome;
       const range = `bytes=${position}-${response.statusCode === 206 ? span!.last : ''}`;

@@ -4,12 +4,14 @@ import {
   chunksOf,
   escapeHeaderBytes,
   getHeader,
+  phasesOf,
   type ParsedOptions,
   type RequestFunction,
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { load } from '../../platform/node/load.js';
+import { NO_CHOICES } from '../turn/choices.js';
 
 /** The least that RFC 9309 has a crawler read. */
 const MAX_FILE_SIZE = 500 * 1024;
@@ -24,7 +26,6 @@ const NOT_INHERITED = {
   payload: null,
   duplex: false,
   body: undefined,
-  signal: null,
   maxBytes: undefined,
   auth: undefined,
   bearer: false,
@@ -41,16 +42,20 @@ export interface Rules {
 }
 
 /** Fails with `EROBOTS` if the file cannot be reached, which forbids everything. */
-export async function fetchRules(send: RequestFunction, options: ParsedOptions): Promise<Rules> {
+export async function fetchRules(
+  send: RequestFunction,
+  options: ParsedOptions,
+  signal: AbortSignal,
+): Promise<Rules> {
   const headers = {
     'User-Agent': getHeader(options.headers, 'user-agent'),
     Host: getHeader(options.headers, 'host'),
     'Proxy-Authorization': getHeader(options.headers, 'proxy-authorization'),
   };
-  const limits = typeof options.timeout === 'object' ? options.timeout : { idle: options.timeout };
   const own = {
     headers,
-    timeout: { ...limits, total: FETCH_TIMEOUT },
+    signal,
+    timeout: { ...phasesOf(options.timeout), total: FETCH_TIMEOUT },
     followRedirects: true,
     maxRedirects: MAX_REDIRECTS,
     decompress: true,
@@ -58,6 +63,7 @@ export async function fetchRules(send: RequestFunction, options: ParsedOptions):
   const request = send(`${options.protocol}//${options.host}/robots.txt`, {
     ...options,
     ...NOT_INHERITED,
+    ...NO_CHOICES,
     ...own,
   });
   try {
@@ -80,7 +86,8 @@ export async function fetchRules(send: RequestFunction, options: ParsedOptions):
   } catch (cause) {
     const { code } = cause as HyperquextError;
     if (code === 'ETOOMANYREDIRECTS' || code === 'EREDIRECT') return parseRules('');
-    if (/^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code)) throw cause;
+    // An error without a code comes from a callback of the caller's.
+    if (!code || /^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code)) throw cause;
     throw new HyperquextError(
       'EROBOTS',
       `robots.txt cannot be fetched (${code}), which forbids every page for now`,

@@ -1,35 +1,40 @@
 // Revalidations that go on after a stale response has been served, for `stale-while-revalidate`.
 import {
   ignore,
+  phasesOf,
+  type SharedWork,
   type HyperquextResponse,
   type ParsedOptions,
   type RequestFunction,
 } from '../../../core/toolkit.js';
+import { onceOver } from '../../../platform/bytes/iterate.js';
 
 export type Send = (options: ParsedOptions) => Promise<HyperquextResponse>;
 
 export interface Background {
   /** Makes a request with a stream of its own, since the caller's stream closes without waiting. */
   request: RequestFunction;
-  /** The keys of the work that is running. */
-  running: Set<string>;
+  refreshes: SharedWork<string, unknown>;
 }
 
-const BACKGROUND_TIMEOUT = { total: 60_000 };
+const LONGEST_REFRESH = 60_000;
 
 /** Runs `work` and reads its response to the end, unless work with the same key is already running. */
 export function runInBackground(
-  { request, running }: Background,
+  { request, refreshes }: Background,
   key: string,
   work: (send: Send) => Promise<HyperquextResponse>,
 ): void {
-  if (running.has(key)) return;
-  running.add(key);
-  work((options) =>
-    request(options.uri, { ...options, signal: null, timeout: BACKGROUND_TIMEOUT }).whenResponse(),
-  )
-    .then((response) => new Promise((resolve) => response.on('error', ignore).on('close', resolve).resume()))
-    // After a failure the stale response stays, and the next request tries again.
-    .catch(ignore)
-    .finally(() => running.delete(key));
+  function send(options: ParsedOptions): Promise<HyperquextResponse> {
+    // It may hold a slot that callers wait for, so it gets no more time than they would.
+    const limits = phasesOf(options.timeout);
+    const timeout = { ...limits, total: Math.min(limits.total || Infinity, LONGEST_REFRESH) };
+    return request(options.uri, { ...options, signal: null, timeout }).whenResponse();
+  }
+  async function refresh(): Promise<void> {
+    const response = await work(send);
+    await new Promise((resolve) => onceOver(response.resume(), resolve));
+  }
+  // After a failure the stale response stays, and the next request tries again.
+  refreshes.join(key, refresh).catch(ignore);
 }

@@ -1,6 +1,7 @@
 // The GETs that are under way in this process, by URL. An invalidation has to reach them. When several
 // miss at once, the first becomes the leader and is sent, and the others follow: they wait for its response.
-import { aborted, onAbort, sleep, type ParsedOptions } from '../../../core/toolkit.js';
+import { phasesOf, unlessAborted, type ParsedOptions } from '../../../core/toolkit.js';
+import { Timer } from '../../../platform/util/timers.js';
 
 const pendingByUrl = new Map<string, Set<PendingGet>>();
 
@@ -94,10 +95,9 @@ export async function waitForLeader(
   { timeout }: ParsedOptions,
   signal: AbortSignal,
 ): Promise<LeaderOutcome | void> {
-  const { response, idle } = typeof timeout === 'number' ? { idle: timeout, response: 0 } : (timeout ?? {});
-  const waiting = new AbortController();
-  if (signal.aborted) throw aborted(signal.reason);
-  const stopListening = onAbort(signal, () => waiting.abort(signal.reason));
-  const timedOut = sleep(Math.min(response || Infinity, idle || Infinity, LONGEST_WAIT), waiting.signal);
-  return Promise.race([outcome, timedOut]).finally(() => waiting.abort(stopListening()));
+  const { response, idle } = phasesOf(timeout);
+  let timer: Timer | undefined;
+  const patience = Math.min(response || Infinity, idle || Infinity, LONGEST_WAIT);
+  const timedOut = new Promise<void>((resolve) => (timer = new Timer(patience, resolve)));
+  return unlessAborted(Promise.race([outcome, timedOut]), signal).finally(() => timer!.stop());
 }

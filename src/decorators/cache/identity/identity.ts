@@ -3,8 +3,9 @@ import { getHeader, type HyperquextResponse, type ParsedOptions } from '../../..
 import { basicCredentials } from '../../../platform/transport/base-request.js';
 import type { ClientRequest } from '../../../platform/transport/types.js';
 import { wireSourceOf } from '../../../platform/transport/wire-source.js';
+import { hasLeftOrigin } from '../../redirects/origin.js';
 import type { StoredHead } from '../rules/stored-head.js';
-import { isCredential } from '../rules/vary.js';
+import { isCredential, varyNames } from '../rules/vary.js';
 import { canHash, sha256 } from '../stores/sha256.js';
 import { visibleRoute } from './node.js';
 
@@ -24,7 +25,10 @@ const ADDED_AUTOMATICALLY = /^(host|connection|proxy-authorization|if-none-match
 export async function identify(options: ParsedOptions): Promise<RequestIdentity | undefined> {
   const headers = lowerCaseHeaders(options);
   const route = routeOf(options);
-  if (route === undefined) return undefined;
+  // A `bearer` stage further in adds its token after the cache has seen the request.
+  const awaitsToken =
+    (options as { bearer?: unknown }).bearer && !headers.authorization && !hasLeftOrigin(options);
+  if (route === undefined || awaitsToken) return undefined;
   const loginDigest = await digest(options, loginOf(options));
   const routeDigest = await digest(options, route + listHeaders(headers, (name) => IDENTIFYING.test(name)));
   const identity = new RequestIdentity(options, headers, loginDigest, routeDigest);
@@ -58,10 +62,18 @@ export class RequestIdentity {
   /** Whether the response was stored for this same identity. */
   async owns({ credentials, format, privateTo }: StoredHead): Promise<boolean> {
     // Format 1 does not record the route, so a request with an address guard cannot trust it.
-    const acceptsLoginAlone = !format && !('addressGuarded' in this.#options);
+    const acceptsLoginAlone =
+      !format && !('hopGuard' in this.#options || (this.#options as { allowAddress?: unknown }).allowAddress);
     const hasSameCredentials =
       credentials === this.credentials || (acceptsLoginAlone && credentials === this.#loginDigest);
     return hasSameCredentials && (privateTo === undefined || privateTo === (await this.personalDigest()));
+  }
+
+  /** Whether the response depends on a login that this request lacks as yet. */
+  lacksLoginFor({ headers }: StoredHead): boolean {
+    return varyNames(headers).some(
+      (name) => (isCredential(name) || IDENTIFYING.test(name)) && !this.headers[name],
+    );
   }
 
   /** Whether the request went out as the cache saw it. An inner decorator or a listener may have changed it. */

@@ -1,7 +1,8 @@
 // What shapes a request in Node apart from its headers: its agent, its TLS and socket options, and its proxy.
 
 import http from 'node:http';
-import type { ParsedOptions } from '../../../core/toolkit.js';
+import type { LookupFunction } from 'node:net';
+import { type Guarded, type ParsedOptions } from '../../../core/toolkit.js';
 import { proxyFromEnvironment } from '../../proxy/environment.js';
 import type { ProxyOptions } from '../../proxy/options.js';
 import { connectionOptions } from '../../../platform/node/connect/options.js';
@@ -18,12 +19,11 @@ let processId: string | undefined;
 const TUNING = /^(noDelay|highWaterMark|keepAliveInitialDelay|autoSelectFamily\w*|enableTrace)$/;
 
 /** Empty for the usual route, and undefined if code of the caller's makes the connection. */
-export function describeRoute(options: ParsedOptions & ProxyOptions, source: WireSource): string | undefined {
-  // A lookup that wraps the caller's own names it in `standsFor`, and counts as that one.
-  const { standsFor } = (options.lookup ?? {}) as { standsFor?: unknown };
-  const hop = (
-    standsFor === undefined ? options : { ...options, lookup: standsFor ?? undefined }
-  ) as TransportOptions & ProxyOptions;
+export function describeRoute(
+  options: ParsedOptions & ProxyOptions & Guarded & { allowAddress?: unknown },
+  source: WireSource,
+): string | undefined {
+  const hop = { ...options, lookup: callersLookup(options.lookup) } as TransportOptions & ProxyOptions;
   const agent = givenAgent(hop);
   if (options.createConnection || (agent && !isPlainAgent(agent))) return undefined;
   const agentOptions = (agent as { options?: TransportOptions & { proxyEnv?: object } } | undefined)?.options;
@@ -34,8 +34,10 @@ export function describeRoute(options: ParsedOptions & ProxyOptions, source: Wir
     ),
   );
   const proxy = hop.proxy || proxyFromEnvironment(hop);
+  const guards = [...(options.hopGuard?.rules ?? []), options.allowAddress].filter(Boolean);
   const others = {
     proxy: proxy && (typeof proxy === 'function' ? proxy : String(proxy)),
+    guard: guards.length ? guards : undefined,
     proxyEnv: agentOptions?.proxyEnv,
     dispatcher: source !== 'options' && source,
     unverified: options.protocol === 'https:' && process.env.NODE_TLS_REJECT_UNAUTHORIZED === '0',
@@ -57,4 +59,11 @@ function isPlainAgent(agent: http.Agent): boolean {
     isBuiltInClass &&
     !['addRequest', 'createConnection', 'createSocket'].some((name) => Object.hasOwn(agent, name))
   );
+}
+
+/** A lookup of ours that wraps another names it in `standsFor`, or has null there for the system's. */
+function callersLookup(
+  lookup: (LookupFunction & { standsFor?: LookupFunction | null }) | undefined,
+): LookupFunction | undefined {
+  return lookup?.standsFor === undefined ? lookup : callersLookup(lookup.standsFor ?? undefined);
 }

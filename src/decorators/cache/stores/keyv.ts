@@ -30,7 +30,7 @@ const keyOfBody = ({ slot, bodyKey }: ListedVariant): string => slot ?? bodyKey!
 export function keyvStore(keyv: KeyValueStore, maxBodySize: number): CacheStore {
   const keyOf = async (url: string): Promise<string> => `hyperquext:1:${await sha256(url)}`;
   const list = async (key: string): Promise<ListedVariant[]> =>
-    JSON.parse(((await callKeyv(() => keyv.get(key))) as string) ?? '[]') as ListedVariant[];
+    JSON.parse(((await callKeyv(() => keyv.get(key), true)) as string) ?? '[]') as ListedVariant[];
   const remove = (entries: ListedVariant[]): Promise<unknown> =>
     Promise.all(entries.map((entry) => callKeyv(() => keyv.delete(keyOfBody(entry)))));
   // A Map belongs to one process, and would never expire the record of an invalidation.
@@ -47,7 +47,7 @@ export function keyvStore(keyv: KeyValueStore, maxBodySize: number): CacheStore 
   }
 
   async function wasInvalidated(key: string, head: StoredHead): Promise<boolean> {
-    return isShared && head.requestTimestamp < Number(await callKeyv(() => keyv.get(`${key}:gone`)));
+    return isShared && head.requestTimestamp < Number(await callKeyv(() => keyv.get(`${key}:gone`), true));
   }
 
   function responseFor(key: string, entry: ListedVariant): StoredResponse {
@@ -57,7 +57,7 @@ export function keyvStore(keyv: KeyValueStore, maxBodySize: number): CacheStore 
     return {
       head: entry.head,
       async open() {
-        const text = await callKeyv(() => keyv.get(keyOfBody(entry)));
+        const text = await callKeyv(() => keyv.get(keyOfBody(entry)), true);
         const isOurs = typeof text === 'string' && text.startsWith(prefix);
         return isOurs ? inMemory(Buffer.from(text.slice(prefix.length), 'base64')) : undefined;
       },
@@ -85,13 +85,14 @@ export function keyvStore(keyv: KeyValueStore, maxBodySize: number): CacheStore 
   }
 
   /** Keyv reports most failures only by an event and answers as if the key were missing, so this throws instead. */
-  async function callKeyv(call: () => unknown): Promise<unknown> {
+  async function callKeyv(call: () => unknown, isRead = false): Promise<unknown> {
     const events = keyv as { on?(event: string, listener: unknown): unknown };
     if (!lastFailures.has(keyv)) events.on?.('error', (error: unknown) => lastFailures.set(keyv, { error }));
     const before = lastFailures.get(keyv) ?? lastFailures.set(keyv, {}).get(keyv);
     const answer = await call();
     const after = lastFailures.get(keyv);
-    if (after !== before && !answer)
+    // A value that was read shows that the failure was another call's. A write answers true in any case.
+    if (after !== before && !(isRead && answer))
       throw new HyperquextError('ECACHE', 'the Keyv store failed', { cause: after?.error });
     return answer;
   }

@@ -48,7 +48,10 @@ export function connectionKey(shaping: ConnectionOptions | undefined, secure: bo
   const defaults = secure ? tlsDefaults() : '';
   if (!shaping) return defaults;
   const { tunnel, ...rest } = shaping;
-  const key = defaults + fingerprint([tunnel?.key, Object.entries(rest)]);
-  // Certificates make it long, and a copy is kept for every host.
+  return shortened(defaults + fingerprint([tunnel?.key, Object.entries(rest)]));
+}
+
+/** Certificates make a key long, and a copy of it is kept for every host. */
+export function shortened(key: string): string {
   return key.length > LONGEST_KEY ? load('node:crypto').createHash('sha256').update(key).digest('hex') : key;
 }

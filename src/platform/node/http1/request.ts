@@ -22,7 +22,7 @@ type NodeRequest = http.ClientRequest &
 /** Node copies its options three times a request, and these would make a small one a fifth slower. */
 const NOT_FOR_NODE = new Set([
   ...['uri', 'href', 'pathname', 'search', 'query', 'userinfo', 'baseUrl', 'payload', 'basequest'],
-  ...['keepAlive', 'lenient', '$redirector', 'redirects', 'metaRefresh'],
+  ...['keepAlive', 'lenient', '$redirector', 'redirects', 'metaRefresh', 'hopGuard'],
 ]);
 
 export const request: Basequest = (options, onResponse) => {

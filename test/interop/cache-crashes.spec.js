@@ -4,8 +4,8 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { assert } from 'chai';
 import { createClient } from 'hyperquext/client';
-import { assertBytes, MiB, outcome, seeded, sleep, transport, via } from '../../support/portable.js';
-import { afterTest, scratchFolder, serve } from '../../support/servers.js';
+import { assertBytes, MiB, outcome, seeded, sleep, transport, via } from '../support/portable.js';
+import { afterTest, scratchFolder, serve } from '../support/servers.js';
 
 const FRESH = { 'cache-control': 'max-age=600' };
 
@@ -37,7 +37,7 @@ describe('the file cache', () => {
       // Reading extra certificates can take longer than all the rest of a writer's start.
       const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
       function startWriter() {
-        const writer = fork(new URL('../../support/cache-writer.js', import.meta.url), [url, cacheDir], {
+        const writer = fork(new URL('../support/cache-writer.js', import.meta.url), [url, cacheDir], {
           env,
         });
         afterTest(() => writer.kill());
