@@ -46,6 +46,9 @@ const CHUNKS = {
       'platform/node/connect/',
       'platform/node/http1/',
       'platform/node/warn',
+      'platform/node/request',
+      'platform/node/http2/index',
+      'platform/node/http2/waiting',
     ],
     ...[
       'decorators/attach-body',

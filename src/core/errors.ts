@@ -1,23 +1,11 @@
-import { HyperquextError } from '../platform/error.js';
+import { HyperquextError, withHidden } from '../platform/error.js';
 import { explain } from '../platform/index.js';
 import type { TransportOptions } from '../platform/transport/types.js';
 import type { ParsedOptions } from './request/options.js';
 
-export { asError, callSafely, ignore } from '../platform/error.js';
+export { asError, callSafely, copyOfError, ignore, withHidden } from '../platform/error.js';
 
 const NAMED = Symbol.for('hyperquext.named');
-
-/** Adds properties that printing or serialising the error does not show. */
-export function withHidden<Target extends object>(target: Target, properties: object): Target {
-  for (const key of Reflect.ownKeys(properties)) {
-    Object.defineProperty(target, key, {
-      value: properties[key as never],
-      writable: true,
-      configurable: true,
-    });
-  }
-  return target;
-}
 
 /** Puts the method and the URL in front of the message, once, and takes secrets out. */
 export function nameRequest(error: Error, options: ParsedOptions): Error {
@@ -29,17 +17,6 @@ export function nameRequest(error: Error, options: ParsedOptions): Error {
   const url = href || (uri ?? '').replace(/^([a-z]+:\/\/)?.*@/is, '$1');
   const message = `${method} ${url.replace(/[?#\r\n].*/s, '')}: ${explain(error, options as TransportOptions) || code}`;
   return withHidden(reword(error, message), { [NAMED]: true });
-}
-
-/** A copy of an error, to be reworded for one request while the original serves others. */
-export function copyOfError(error: Error): Error {
-  const { message, stack } = error;
-  const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error;
-  return withHidden(Object.assign(copy, error), {
-    message,
-    stack,
-    ...('cause' in error && { cause: error.cause }),
-  });
 }
 
 function reword(error: Error, message: string): Error {

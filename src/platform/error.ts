@@ -110,6 +110,18 @@ export function cutShort(cause?: unknown): HyperquextError {
   return new HyperquextError('ECONNRESET', 'the connection closed before the response was whole', { cause });
 }
 
+/** `wasFull` says that the server took others on that connection, and so is only sending this one to the next. */
+export function refused(wasFull: boolean): HyperquextError {
+  const error = new HyperquextError('ECONNRESET', 'the server refused the request without acting on it');
+  return withHidden(error, { refusal: wasFull ? 'connection is full' : 'refused' });
+}
+
+/** Whether a timeout has run out, be it one of ours or a caller's `AbortSignal.timeout`. */
+export function isDeadline(error: unknown): boolean {
+  const { code, cause } = Object(error) as Partial<HyperquextError>;
+  return code === 'ETIMEDOUT' || (cause as Error | undefined)?.name === 'TimeoutError';
+}
+
 export function closedEarly(): HyperquextError {
   return new HyperquextError('ERR_STREAM_PREMATURE_CLOSE', 'the stream closed before its end');
 }
@@ -143,3 +155,26 @@ export function callSafely(callback: () => unknown, fail: (error: Error) => unkn
 }
 
 export function ignore(): void {}
+
+/** Adds properties that printing or serialising the error does not show. */
+export function withHidden<Target extends object>(target: Target, properties: object): Target {
+  for (const key of Reflect.ownKeys(properties)) {
+    Object.defineProperty(target, key, {
+      value: properties[key as never],
+      writable: true,
+      configurable: true,
+    });
+  }
+  return target;
+}
+
+/** A copy of an error, to be reworded for one request while the original serves others. */
+export function copyOfError(error: Error): Error {
+  const { message, stack } = error;
+  const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error;
+  return withHidden(Object.assign(copy, error), {
+    message,
+    stack,
+    ...('cause' in error && { cause: error.cause }),
+  });
+}

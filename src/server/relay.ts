@@ -152,7 +152,10 @@ function optionsFor(
   if (settings.request)
     for (const name of ['user-agent', 'accept'])
       if (!req.headers[name]) Object.assign(headers, { [name]: undefined });
-  if (upgrade) Object.assign(headers, { Connection: 'Upgrade', Upgrade: upgrade });
+  if (upgrade) {
+    Object.assign(headers, { Connection: 'Upgrade', Upgrade: upgrade });
+    options.http2 = false;
+  }
   // The response must reach the client as it is, so the features of `settings.request` that would act on
   // it are off.
   if (settings.request)

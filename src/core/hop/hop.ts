@@ -1,5 +1,5 @@
 import { hasArrived, onceReceived } from '../../platform/transport/arrival.js';
-import { cutShort, HyperquextError } from '../../platform/error.js';
+import { cutShort, HyperquextError, isDeadline } from '../../platform/error.js';
 import {
   afterReading,
   hasSentBytes,
@@ -12,7 +12,6 @@ import { iterate } from '../../platform/bytes/iterate.js';
 import type { Basequest, ClientRequest, IncomingMessage, Progress } from '../../platform/transport/types.js';
 import type { Call } from '../call.js';
 import { aborted, asError, nameRequest, notReplayable } from '../errors.js';
-import { isIdempotent } from '../request/headers.js';
 import { invalidUrl } from '../request/location.js';
 import type { ParsedOptions } from '../request/options.js';
 import type { Payload } from '../upload/types.js';
@@ -21,6 +20,7 @@ import { noteReceived } from '../response/final-request.js';
 import type { HyperquextResponse, Timings } from '../types.js';
 import { upload, type Sending, type UploadListener } from '../upload/pump.js';
 import type { Guarded } from './guard.js';
+import { resendAfter, type Failure } from './resend.js';
 import { HopTimers } from './timers.js';
 import { transportOptions } from './transport-options.js';
 import { watchBody } from './watch-body.js';
@@ -190,18 +190,15 @@ export class Hop implements UploadListener {
     return Boolean(this.#sending) && statusCode < 300;
   }
 
-  #onError(error: Error & { code?: string }): void {
+  #onError(error: Failure): void {
     const options = this.#options;
-    const request = this.#request as ClientRequest & { aborted?: boolean };
-    const socketWasStale =
+    const again =
       this.#state === 'asking' &&
-      request.reusedSocket &&
-      !request.aborted &&
-      /^(ECONNRESET|EPIPE)$/.test(error.code!);
-    if (!socketWasStale || !isIdempotent(options.method) || !this.#call.canReplay(options))
-      return this.#fail(error);
+      this.#call.canReplay(options) &&
+      resendAfter(error, this.#request!, options);
+    if (!again) return this.#fail(error);
     this.#end();
-    new Hop({ ...options, keepAlive: false }, this.#basequest, this.#call, this.#listener).send();
+    new Hop(again, this.#basequest, this.#call, this.#listener).send();
   }
 
   #fail(error: Error): void {
@@ -243,6 +240,8 @@ export class Hop implements UploadListener {
     const response = this.#response;
     if (response && hasArrived(response))
       return releaseConnection(this.#request!, response, Boolean(this.#sending));
+    // A transport whose connection outlives the request then checks that it is alive.
+    if (isDeadline(error)) this.#request?.emit('timedOut');
     response?.destroy(error);
     this.#request?.destroy();
   }

@@ -11,7 +11,7 @@ export interface UploadListener {
 }
 
 /** A browser's request gathers what is written, and takes a Blob as it is. */
-type Sink = ClientRequest & { gathers?: boolean; end(blob: Blob): unknown };
+type Sink = ClientRequest & { gathers?: boolean; takesWholeBody?: boolean; end(blob: Blob): unknown };
 
 /** An upload that is under way. */
 export interface Sending {
@@ -39,7 +39,7 @@ export function upload(
   }
 
   const { gathers } = request;
-  const singleWrite = gathers ? (payload?.blob ?? payload?.bytes) : length! <= SLICE_SIZE && payload?.bytes;
+  const singleWrite = gathers ? (payload?.blob ?? payload?.bytes) : (length! <= SLICE_SIZE || request.takesWholeBody) && payload?.bytes;
   if (payload) prepareHead(request, length === undefined);
   const continued = length === 0 ? undefined : whenContinued(request);
   if (length === 0 || (singleWrite && !continued)) {

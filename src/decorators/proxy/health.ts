@@ -1,4 +1,4 @@
-import { isNetworkFailure } from '../../platform/error.js';
+import { isDeadline, isNetworkFailure } from '../../platform/error.js';
 import { BoundedMap } from '../../platform/util/bounded-map.js';
 import { wasNeverSent } from '../http/never-sent.js';
 
@@ -59,8 +59,8 @@ export class ProxyHealth {
 
 type Failure = Error & { code?: string; phase?: string; statusCode?: number; hostname?: string };
 
-/** A timeout, a response that is not HTTP, or a failure of TLS. */
-const SUSPECT_CODE = /^(ETIMEDOUT|EPROTO|HPE_)|CERT|SSL|TLS|SIGNATURE/;
+/** A response that is not HTTP, or a failure of TLS. */
+const SUSPECT_CODE = /^(EPROTO|HPE_)|CERT|SSL|TLS|SIGNATURE/;
 
 export function blameFor(thrown: unknown, targetHost: string): Blame {
   const error = Object(thrown) as Failure;
@@ -69,6 +69,5 @@ export function blameFor(thrown: unknown, targetHost: string): Blame {
   if (error.hostname === targetHost) return 'neither';
   // The connect timeout also covers the proxy's own connecting to the target.
   if (isNetworkFailure(error)) return wasNeverSent(error) && !error.phase ? 'proxy' : 'either';
-  const isCallersDeadline = (error.cause as Error | undefined)?.name === 'TimeoutError';
-  return isCallersDeadline || SUSPECT_CODE.test(error.code ?? '') ? 'either' : 'neither';
+  return isDeadline(error) || SUSPECT_CODE.test(error.code ?? '') ? 'either' : 'neither';
 }

@@ -4,7 +4,6 @@ import { HyperquextError } from '../../platform/error.js';
 import { sharedAgent } from '../../platform/node/http1/agents.js';
 import { connectionOptions, type Tunnel } from '../../platform/node/connect/options.js';
 import { givenAgent } from '../../platform/node/http1/given-agent.js';
-import { followDialling } from '../../platform/node/http1/request.js';
 import type {
   Basequest,
   ClientRequest,
@@ -77,13 +76,10 @@ function sendInTunnel(send: Basequest, tunnel: Tunnel, options: TransportOptions
   // The tunnel needs an agent of its own, so the caller's lends only its settings.
   const settings = (givenAgent(options) as { options?: TransportOptions } | undefined)?.options;
   const agent = sharedAgent(options.protocol === 'https:', Boolean(settings?.keepAlive || options.keepAlive));
-  const request = send({
+  return send({
     ...options,
     ...connectionOptions(settings ?? {}),
     agent,
     tunnel,
   } as TransportOptions);
-
-  followDialling(request, tunnel);
-  return request;
 }

@@ -5,7 +5,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { originOf } from '../../platform/transport/base-request.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
 import { connect } from '../../platform/node/connect/connect.js';
-import type { Tunnel } from '../../platform/node/connect/options.js';
+import type { Dialling, Tunnel } from '../../platform/node/connect/options.js';
 import { watchSocket } from '../../platform/node/connect/steps.js';
 import { resolveAll } from '../../platform/node/connect/lookup.js';
 import { HeadReader, startsLikeHttp, statusOf } from '../../platform/node/http1/wire/head-reader.js';
@@ -21,11 +21,10 @@ export interface ProxyAccess {
 }
 
 export function tunnelThrough(access: ProxyAccess): Tunnel {
-  const tunnel: Tunnel = {
+  return {
     key: `${access.proxy.href} ${access.authorization}`,
-    open: (target, enter) => openTunnel(tunnel, access, target as Target, enter),
+    open: (target, enter, dialling) => openTunnel(dialling, access, target as Target, enter),
   };
-  return tunnel;
 }
 
 const DEFAULT_PORTS: Record<string, number> = { 'http:': 80, 'https:': 443 };
@@ -48,7 +47,7 @@ export function refusedByProxy(statusCode: number): HyperquextError {
 }
 
 async function openTunnel(
-  tunnel: Tunnel,
+  dialling: Dialling,
   access: ProxyAccess,
   target: Target,
   enter: (socket: net.Socket) => net.Socket,
@@ -56,13 +55,13 @@ async function openTunnel(
   const { ca, rejectUnauthorized, localAddress, lookup, family } = target;
   const endpoint = { ...proxyEndpoint(access.proxy), localAddress, lookup, family };
   const secure = endpoint.protocol === 'https:';
-  const opening = connect({ ...endpoint, ...(secure && { ca, rejectUnauthorized }) }, secure, tunnel);
+  const opening = connect({ ...endpoint, ...(secure && { ca, rejectUnauthorized }) }, secure, dialling);
   const socket = (isThenable(opening) ? await opening : opening).setNoDelay(true);
 
   const broken = new Promise<never>((_, reject) => {
     socket.on('error', reject).once('close', () => reject(cutShort()));
   });
-  tunnel.cancel = () => socket.destroy();
+  dialling.cancel = () => socket.destroy();
   const handshake = endpoint.protocol.startsWith('socks') ? socksHandshake : connectHandshake;
   try {
     const connected = new Promise<void>((resolve) =>
@@ -74,7 +73,7 @@ async function openTunnel(
     socket.destroy();
     throw error;
   } finally {
-    tunnel.cancel = undefined;
+    dialling.cancel = undefined;
   }
 }
 

@@ -19,6 +19,8 @@ export interface TransportOptions extends NodeOptions {
   agent?: Agent | { http?: Agent; https?: Agent } | false;
   /** Reuse sockets, with no limit and no queue. A browser always does. */
   keepAlive?: boolean;
+  /** In Node: offer HTTP/2 on https, and fall back to HTTP/1.1. A browser chooses by itself. Default: false. */
+  http2?: boolean;
   /** In Node: repair a sloppy response that browsers read. Default: on in `createClient`, else off. */
   lenient?: boolean;
   /** In a browser: which API sends the request. Default: fetch, where there is one. */

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { ConnectionStep } from '../../interface.js';
 import type { TransportOptions } from '../../transport/types.js';
 import { load } from '../load.js';
 import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
@@ -8,12 +9,22 @@ export interface Tunnel {
   /** Equal for tunnels whose connections can be shared. */
   key: string;
   /** Opens a socket whose other end is the target, and resolves to what `enter` makes of it. */
-  open(target: ConnectionOptions, enter: (socket: Socket) => Socket): Promise<Socket>;
-  /** Set while it is being opened. */
-  cancel?: (() => void) | undefined;
+  open(target: ConnectionOptions, enter: (socket: Socket) => Socket, dialling: Dialling): Promise<Socket>;
 }
 
-export type ConnectionOptions = TransportOptions & { tunnel?: Tunnel; noDelay?: boolean };
+/** Lets a request follow, and give up, a connection that has no socket yet. */
+export interface Dialling {
+  /** Set while there is something to give up. */
+  cancel?: (() => void) | undefined;
+  onStep?: ((step: ConnectionStep) => void) | undefined;
+}
+
+export type ConnectionOptions = TransportOptions & {
+  tunnel?: Tunnel;
+  noDelay?: boolean;
+  /** Holds a socket that is already connected, until it is taken in place of a new one. */
+  spare?: Socket[] | undefined;
+};
 
 export const MAX_HEADER_SIZE = 256 * 1024;
 

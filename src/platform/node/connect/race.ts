@@ -3,18 +3,10 @@
 import type { LookupAddress } from 'node:dns';
 import net from 'node:net';
 import { cutShort } from '../../error.js';
-import type { ConnectionStep } from '../../interface.js';
 import { Timer } from '../../util/timers.js';
-import type { ConnectionOptions } from './options.js';
+import type { ConnectionOptions, Dialling } from './options.js';
 import { realClock } from '../host.js';
 import { asLookup, resolveAll } from './lookup.js';
-
-/** Lets a request follow, and give up, a connection that has no socket yet. */
-export interface Dialling {
-  /** Set while there is something to give up. */
-  cancel?: (() => void) | undefined;
-  onStep?: ((step: ConnectionStep) => void) | undefined;
-}
 
 type Target = Omit<ConnectionOptions, 'host' | 'port'> & {
   host: string;

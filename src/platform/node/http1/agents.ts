@@ -4,8 +4,12 @@ import type { Socket } from 'node:net';
 import { ignore } from '../../error.js';
 import { isThenable } from '../../util/thenable.js';
 import { connect, type Endpoint } from '../connect/connect.js';
-import { connectionKey, connectionOptions, type ConnectionOptions } from '../connect/options.js';
-import type { Dialling } from '../connect/race.js';
+import {
+  connectionKey,
+  connectionOptions,
+  type ConnectionOptions,
+  type Dialling,
+} from '../connect/options.js';
 import { idleSockets, keepIdle } from './idle-sockets.js';
 import { load } from '../load.js';
 import { pendingSocket } from './pending-socket.js';
@@ -88,6 +92,10 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
 /** nock 14 and msw 2 borrow `createConnection` for a request that they let through, and need a socket at once. */
 function connectForMock(options: Options, secure: boolean): Socket {
   // They leave the request's own path among the options.
-  const opening = connect({ ...options, path: options.socketPath }, secure);
+  const opening = connect(
+    { ...options, path: options.socketPath },
+    secure,
+    options.tunnel && options.pooling,
+  );
   return isThenable(opening) ? pendingSocket(opening, secure) : opening;
 }

@@ -28,6 +28,8 @@ export function hasSentBytes(request: ClientRequest): boolean {
 
 type NodeRequest = ClientRequest & {
   socket?: Socket | null;
+  /** The request that went out for one that had to wait for a handshake. */
+  carrier?: ClientRequest | undefined;
   writableEnded?: boolean;
   writableFinished?: boolean;
 };
@@ -37,6 +39,7 @@ export function releaseConnection(
   response: IncomingMessage,
   wasStreamed: boolean,
 ): void {
+  if (request.carrier) return releaseConnection(request.carrier, response, wasStreamed);
   if (request.destroyed) return;
   // The last bytes may still go out to a server that has accepted them, while one that refused may never read them.
   const isCut =

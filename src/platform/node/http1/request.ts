@@ -2,8 +2,7 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import { unsupported } from '../../error.js';
 import type { Basequest, ClientRequest, TransportOptions } from '../../transport/types.js';
-import { MAX_HEADER_SIZE } from '../connect/options.js';
-import type { Dialling } from '../connect/race.js';
+import { MAX_HEADER_SIZE, type Dialling } from '../connect/options.js';
 import { returningErrors } from '../connect/tls-context.js';
 import { isLenient } from '../explain.js';
 import { nextTick } from '../host.js';
@@ -22,10 +21,10 @@ type NodeRequest = http.ClientRequest &
 /** Node copies its options three times a request, and these would make a small one a fifth slower. */
 const NOT_FOR_NODE = new Set([
   ...['uri', 'href', 'pathname', 'search', 'query', 'userinfo', 'baseUrl', 'payload', 'basequest'],
-  ...['keepAlive', 'lenient', '$redirector', 'redirects', 'metaRefresh', 'hopGuard'],
+  ...['keepAlive', 'lenient', '$redirector', 'redirects', 'metaRefresh', 'hopGuard', 'http2'],
 ]);
 
-export const request: Basequest = (options, onResponse) => {
+export const requestByHttp1: Basequest = (options, onResponse) => {
   const secure = options.protocol === 'https:';
   const forNode = optionsForNode(options);
   const agent = (forNode.agent = chooseAgent(options, secure));
@@ -46,7 +45,7 @@ export const request: Basequest = (options, onResponse) => {
   sent.maxHeadersCount = 0;
   const lenient = isLenient(options);
   sent.on('socket', (socket) => onSocket(sent, socket, lenient));
-  if (pooling?.cancel) followDialling(sent, pooling);
+  if (pooling && (pooling.cancel || forNode.tunnel)) followDialling(sent, pooling);
   return sent;
 };
 
@@ -70,7 +69,7 @@ function tlsOptionsForOtherAgent(options: TransportOptions): TransportOptions {
 }
 
 /** Ties the request to a connection that is still being made, which Node can neither report on nor give up. */
-export function followDialling(sent: ClientRequest, dialling: Dialling): void {
+function followDialling(sent: ClientRequest, dialling: Dialling): void {
   const { destroy } = sent;
   const unpatch = patch(sent, {
     destroy(error) {

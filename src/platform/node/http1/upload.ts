@@ -110,7 +110,8 @@ const CONTINUE_WAIT = 1000;
 
 export function whenContinued(request: ClientRequest): Promise<boolean> | undefined {
   const expects =
-    request instanceof OutgoingMessage && /^100-continue$/i.test(String(request.getHeader('expect')));
+    (request instanceof OutgoingMessage || 'canContinue' in request) &&
+    /^100-continue$/i.test(String(request.getHeader('expect')));
   if (!expects) return undefined;
   return new Promise((resolve) => {
     let timer: Timer | undefined;

@@ -15,6 +15,7 @@ const TRANSLATIONS: Record<string, (cause: Failure) => Error> = {
   UND_ERR_INFO: cutShort,
   UND_ERR_RES_CONTENT_LENGTH_MISMATCH: cutShort,
   HPE_INVALID_EOF_STATE: cutShort,
+  // From a caller's dispatcher with `allowH2`.
   ERR_HTTP2_STREAM_ERROR: cutShort,
   ERR_HTTP2_SESSION_ERROR: cutShort,
   ERR_HTTP2_STREAM_CANCEL: cutShort,

@@ -1,4 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
+import { isUtf8 } from 'node:buffer';
 import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import { BaseRequest, originOf, type Written } from '../../transport/base-request.js';
@@ -9,7 +10,7 @@ import type { IncomingMessage } from '../../transport/types.js';
 import { connectionOptions, MAX_HEADER_SIZE, type ConnectionOptions } from '../connect/options.js';
 import { fromDispatcher, isLenient } from '../explain.js';
 import { afterReading } from '../host.js';
-import { givenAgent } from '../http1/given-agent.js';
+import { optionOnlyForNodeHttp } from '../http1/only-options.js';
 import { transferCodingFault } from '../http1/wire/framing.js';
 import { expectResponse, wasReset } from '../http1/wire/response-filter.js';
 import { Pool, type Connection } from './pool.js';
@@ -17,24 +18,15 @@ import { findSocket, whenQueued } from './diagnostics.js';
 import { translate, uploadCut } from './errors.js';
 import { handlerFor, type ExchangeListener } from './handlers.js';
 
-type HopOptions = ConnectionOptions & {
-  payload?: unknown;
-  duplex?: boolean;
-  proxy?: unknown;
-  setDefaultHeaders?: boolean;
-  allowAddress?: unknown;
-  insecureHTTPParser?: unknown;
-  joinDuplicateHeaders?: unknown;
-  uniqueHeaders?: unknown;
-  defaultPort?: unknown;
-  socket?: unknown;
-};
+type HopOptions = ConnectionOptions & { payload?: unknown };
 
 export type Route = Pool | Pick<Dispatcher, 'dispatch'>;
 
 /** A ClientRequest that sends by undici's `dispatch`. */
 export class UndiciRequest extends BaseRequest implements ExchangeListener {
   reusedSocket: boolean | undefined;
+  /** undici's mocks match a body only if it comes in one piece, and as text. */
+  takesWholeBody: boolean | undefined;
   /** undici calls back in the async context of whoever opened the connection. */
   readonly #context = new AsyncResource('hyperquext.undici');
   readonly #origin: string;
@@ -63,11 +55,12 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#hasFixedUpload = Boolean(options.payload);
     const shaping = connectionOptions(options);
     const refused =
-      unhonoured(options) ??
+      optionOnlyForNodeHttp(options) ??
       (route instanceof Pool ? undefined : shaping && `${Object.keys(shaping)[0]} beside a dispatcher`);
     if (refused) throw unsupported(refused.replace('tunnel', 'proxy'));
     if (!(route instanceof Pool)) {
       this.#dispatcher = route;
+      this.takesWholeBody = route.constructor?.name.startsWith('Mock');
       return;
     }
     const connection = (this.#connection = route.acquire({
@@ -76,7 +69,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
       options: shaping,
       keepAlive: this.#keepAlive,
       maxHeaderSize: options.maxHeaderSize,
-      shareable: (this.method === 'GET' || this.method === 'HEAD') && !options.payload && !options.duplex,
+      spare: options.spare,
     }));
     this.#dispatcher = connection.client;
     this.reusedSocket = connection.isOpen;
@@ -99,7 +92,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
 
   override end(chunk?: Uint8Array | string): void {
     if (this.writableEnded) return;
-    if (!this.#writes) this.#dispatch(chunk);
+    if (!this.#writes) this.#dispatch(this.#connection ? chunk : asTextIfItIs(chunk));
     else if (chunk) this.write(chunk);
     this.writableEnded = true;
     this.#wakeUpload?.();
@@ -116,13 +109,12 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   onStart(abort: () => void): void {
     if (this.destroyed) return abort();
     this.#abort = abort;
-    // undici starts a request over when its HTTP/2 session goes away.
+    // A dispatcher may start a request over, which would repeat the bytes that have been passed on.
     if (this.message) return this.#fail(cutShort());
     if (this.#tunings) for (const tuning of this.#tunings.splice(0)) this.#tune(tuning);
     if (!this.reusedSocket) this.#context.runInAsyncScope(this.emit, this, 'connecting', 'ready');
     const connection = this.#connection;
     if (!connection) return findSocket(this.path, (socket) => (this.#socket = socket));
-    if (connection.httpVersion !== '1.1') return;
     expectResponse((this.#socket = connection.socket!), {
       method: this.method,
       maxHeaderSize: this.#maxHeaderSize,
@@ -154,7 +146,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
       read: () => this.destroyed || resume(),
       destroy: () => this.destroy(),
     });
-    if (this.#connection) message.httpVersion = this.#connection.httpVersion;
+    if (this.#connection) message.httpVersion = '1.1';
     const codings =
       this.#connection || hasNoBody(this.method, statusCode)
         ? undefined
@@ -176,10 +168,14 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#complete(true, rawTrailers);
   }
 
-  onFailure(error: Error & { socket?: { bytesRead?: number } }): void {
+  onFailure(error: Error & { code?: string; socket?: { bytesRead?: number } }): void {
     this.#abort = undefined;
-    // undici holds a 204 to its Content-Length, and has given up the connection.
-    if (this.message?.statusCode === 204 && !this.destroyed) return this.#complete(false);
+    // undici holds a 204 or a 304 to its Content-Length, and has given up the connection.
+    const wantsAbsentBody =
+      error.code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH' &&
+      this.message &&
+      hasNoBody(this.method, this.message.statusCode);
+    if (wantsAbsentBody && !this.destroyed) return this.#complete(false);
     if (!this.#connection) fromDispatcher.add(error);
     this.reusedSocket ??= Boolean(error.socket?.bytesRead);
     this.#fail(translate(error));
@@ -220,7 +216,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#context.runInAsyncScope(this.destroy, this, error);
   }
 
-  /** undici takes an HTTP/2 stream that was reset, or a reset under a body of no stated length, for the end. */
+  /** undici takes a reset under a body of no stated length for its end, and a dispatcher may end one early. */
   #endedShort(): boolean {
     const message = this.message!;
     const socket = this.#socket;
@@ -239,8 +235,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
 
   #tune(tuning: (socket: Socket) => unknown): void {
     if (!this.#abort) (this.#tunings ??= []).push(tuning);
-    // Under HTTP/2 the socket is shared.
-    else if (this.#connection?.httpVersion === '1.1') tuning(this.#connection.socket!);
+    else if (this.#connection) tuning(this.#connection.socket!);
   }
 
   #dispatch(body: Uint8Array | string | AsyncIterable<Uint8Array | string> | undefined): void {
@@ -284,16 +279,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   }
 }
 
-function unhonoured(options: HopOptions): string | undefined {
-  if (options.agent && !options.tunnel && givenAgent(options)) return 'agent';
-  if (options.proxy) return 'proxy without proxyquest and tunnelquest';
-  if (options.setHost === false) return 'setHost: false';
-  if (options.setDefaultHeaders === false) return 'setDefaultHeaders: false';
-  if (options.allowAddress) return 'allowAddress';
-  if (options.createConnection) return 'createConnection';
-  if (options.insecureHTTPParser) return 'insecureHTTPParser';
-  if (options.joinDuplicateHeaders) return 'joinDuplicateHeaders';
-  if (options.uniqueHeaders) return 'uniqueHeaders';
-  if (options.defaultPort) return 'defaultPort';
-  return options.socket ? 'socket' : undefined;
+/** The same bytes go out either way, and a dispatcher's mocks and interceptors expect text. */
+function asTextIfItIs(body: Uint8Array | string | undefined): Uint8Array | string | undefined {
+  return Buffer.isBuffer(body) && isUtf8(body) ? body.toString() : body;
 }

@@ -1,0 +1,191 @@
+// The HTTP/2 sessions of the process, and the handshakes that find out whether a server speaks it.
+import type { Socket } from 'node:net';
+import { copyOfError } from '../../error.js';
+import { originOf } from '../../transport/base-request.js';
+import type { Basequest, ClientRequest, IncomingMessage, RequestHeaders } from '../../transport/types.js';
+import { BoundedMap } from '../../util/bounded-map.js';
+import { connectFully, serverNameFor, type Endpoint } from '../connect/connect.js';
+import {
+  connectionKey,
+  connectionOptions,
+  type ConnectionOptions,
+  type Dialling,
+} from '../connect/options.js';
+import { realClock } from '../host.js';
+import { idleSessions, Session } from './session.js';
+import { StreamRequest } from './stream-request.js';
+import type { Reservation, WaitingRequest } from './waiting-request.js';
+
+const HTTP1_REMEMBERED_FOR = 10 * 60 * 1000;
+
+const pools = new Map<string, Pool>();
+/** Until when a server that chose HTTP/1.1 is not offered HTTP/2 again. */
+const http1Until = new BoundedMap<number>({ entries: 10_000 });
+
+interface Waiter {
+  request: WaitingRequest;
+  options: ConnectionOptions;
+  sendHttp1: Basequest;
+}
+
+/** Undefined if the request has to wait for a handshake. */
+export function requestIfKnown(
+  options: ConnectionOptions,
+  onResponse: ((response: IncomingMessage) => void) | undefined,
+  sendHttp1: Basequest,
+): ClientRequest | undefined {
+  const key = keyOf(options);
+  idleSessions.closeOverdue();
+  const session = options.keepAlive === false ? undefined : pools.get(key)?.withRoom();
+  if (session) return new StreamRequest(session, options, onResponse);
+  return (http1Until.get(key) ?? 0) > realClock.performance.now()
+    ? sendHttp1(options, onResponse)
+    : undefined;
+}
+
+export function connectFor(request: WaitingRequest, options: ConnectionOptions, sendHttp1: Basequest): void {
+  if (request.destroyed) return;
+  const key = keyOf(options);
+  const isShared = options.keepAlive !== false;
+  const pool = (isShared && pools.get(key)) || new Pool(key, options, isShared);
+  if (isShared) pools.set(key, pool);
+  pool.wait({ request, options, sendHttp1 });
+}
+
+function serverNameOf({ servername, headers, hostname, host }: ConnectionOptions): string {
+  const name = Object.keys(headers ?? {}).find((key) => key.toLowerCase() === 'host');
+  return servername ?? serverNameFor(name && String(headers![name]), hostname || host || 'localhost');
+}
+
+/** Equal for requests that may share a session. */
+function keyOf(options: ConnectionOptions): string {
+  return `${originOf(options)} ${serverNameOf(options)} ${options.maxHeaderSize} ${connectionKey(connectionOptions(options), true)}`;
+}
+
+/** The sessions to one server, and the requests that wait for room on one. A handshake belongs to none of them. */
+class Pool {
+  readonly #key: string;
+  readonly #endpoint: Endpoint;
+  readonly #isShared: boolean;
+  readonly #sessions = new Set<Session>();
+  readonly #handshakes = new Set<Dialling>();
+  readonly #waiters = new Set<Waiter>();
+  /** How many streams the server last allowed on one session. */
+  #streamLimit = Infinity;
+
+  constructor(key: string, options: ConnectionOptions, isShared: boolean) {
+    this.#key = key;
+    this.#isShared = isShared;
+    this.#endpoint = {
+      ...connectionOptions(options),
+      host: options.hostname || options.host || 'localhost',
+      port: Number(options.port) || 443,
+      path: options.socketPath,
+      servername: serverNameOf(options),
+      maxHeaderSize: options.maxHeaderSize,
+      ALPNProtocols: ['h2', 'http/1.1'],
+    };
+  }
+
+  withRoom(): Session | undefined {
+    for (const session of this.#sessions) if (session.hasRoom) return session;
+    return undefined;
+  }
+
+  wait(waiter: Waiter): void {
+    this.#waiters.add(waiter);
+    waiter.request.leaveQueue = () => {
+      this.#waiters.delete(waiter);
+      this.#update();
+    };
+    this.#update();
+  }
+
+  /** Gives waiters the room that there is, and starts or gives up handshakes to suit the rest. */
+  #update(): void {
+    for (const waiter of this.#waiters) {
+      const session = this.withRoom();
+      if (!session) break;
+      this.#waiters.delete(waiter);
+      waiter.request.grant(streamOn(session, waiter.options));
+    }
+    let coming = this.#handshakes.size;
+    for (const session of this.#sessions) {
+      if (!session.isUsable) this.#sessions.delete(session);
+      else if (session.streamLimit) this.#streamLimit = session.streamLimit;
+      else coming++;
+    }
+    if (!this.#waiters.size) {
+      for (const handshake of this.#handshakes) handshake.cancel?.();
+      this.#handshakes.clear();
+      if (!this.#sessions.size && pools.get(this.#key) === this) pools.delete(this.#key);
+      return;
+    }
+    const wanted = Math.max(1, Math.ceil(this.#waiters.size / this.#streamLimit));
+    for (; coming < wanted; coming++) void this.#shakeHands();
+  }
+
+  async #shakeHands(): Promise<void> {
+    const handshake: Dialling = {
+      onStep: (step) => this.#waiters.forEach(({ request }) => request.emit('connecting', step)),
+    };
+    this.#handshakes.add(handshake);
+    try {
+      const socket = await connectFully(this.#endpoint, true, handshake);
+      if (!this.#handshakes.has(handshake)) socket.destroy();
+      else if ('alpnProtocol' in socket && socket.alpnProtocol === 'h2')
+        this.#sessions.add(
+          new Session(socket, this.#endpoint.maxHeaderSize, this.#isShared, () => this.#update()),
+        );
+      else this.#fallBack(socket);
+    } catch (error) {
+      // Each error is reworded to name its own request.
+      if (this.#handshakes.has(handshake))
+        for (const { request } of this.#takeWaiters()) request.destroy(copyOfError(error as Error));
+    }
+    this.#handshakes.delete(handshake);
+    this.#update();
+  }
+
+  /** The first waiter gets the socket, and the others their own. */
+  #fallBack(socket: Socket): void {
+    http1Until.set(this.#key, realClock.performance.now() + HTTP1_REMEMBERED_FOR);
+    const spare = [socket];
+    const waiters = this.#takeWaiters();
+    waiters.forEach((waiter, index) => waiter.request.grant(byHttp1(waiter, index ? [] : spare)));
+  }
+
+  #takeWaiters(): Waiter[] {
+    const waiters = [...this.#waiters];
+    this.#waiters.clear();
+    for (const { request } of waiters) request.leaveQueue = undefined;
+    return waiters;
+  }
+}
+
+function withHead(options: ConnectionOptions, headers: RequestHeaders): ConnectionOptions {
+  // The headers hold the login, unless a listener has removed it.
+  return { ...options, headers, auth: undefined };
+}
+
+function streamOn(session: Session, options: ConnectionOptions): Reservation {
+  session.reserve();
+  return {
+    release: () => session.release(),
+    send(headers) {
+      const request = new StreamRequest(session, withHead(options, headers));
+      session.release();
+      return request;
+    },
+  };
+}
+
+function byHttp1({ options, sendHttp1 }: Waiter, spare: Socket[]): Reservation {
+  const release = (): void => void spare.pop()?.destroy();
+  return {
+    release,
+    // The transport may have an idle socket, and leave the spare one.
+    send: (headers) =>
+      sendHttp1({ ...withHead(options, headers), spare } as ConnectionOptions).once('close', release),
+  };
+}

@@ -1,0 +1,175 @@
+import { constants, type ClientHttp2Stream, type IncomingHttpStatusHeader } from 'node:http2';
+import { addAbortSignal } from 'node:stream';
+import { copyOfError, cutShort, HyperquextError, refused } from '../../error.js';
+import { BaseRequest, originOf, type Written } from '../../transport/base-request.js';
+import { Message } from '../../transport/message.js';
+import type { IncomingMessage, TransportOptions } from '../../transport/types.js';
+import { nextTick } from '../host.js';
+import { toHttp2Headers, withoutPseudoHeaders } from './headers.js';
+import type { Session } from './session.js';
+
+type Failure = Error & { code?: string };
+
+const NO_BODY = { read() {}, destroy() {} };
+
+/** A ClientRequest that is one stream of an HTTP/2 session. */
+export class StreamRequest extends BaseRequest {
+  reusedSocket = true;
+  writableEnded = false;
+  readonly canContinue = true;
+  readonly #session: Session;
+  readonly #authority: string;
+  #stream: ClientHttp2Stream | undefined;
+  /** What has come of the body before the head was announced. */
+  #early: Buffer[] = [];
+  #rawTrailers: string[] | undefined;
+  /** Whether the server has ended its side with END_STREAM. */
+  #isWhole = false;
+  #failure: Failure | undefined;
+  #headWasNotSent = false;
+
+  constructor(session: Session, options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
+    super(options, onResponse);
+    this.#session = session;
+    this.#authority = originOf(options).slice('https://'.length).replace(/:443$/, '');
+    session.reserve();
+    this.on('timedOut', () => session.checkAlive());
+  }
+
+  get writableFinished(): boolean {
+    return Boolean(this.#stream?.writableFinished);
+  }
+
+  override flushHeaders(): void {
+    this.#open(false);
+  }
+
+  override write(chunk: Uint8Array | string, written?: Written): boolean {
+    const stream = this.#open(false);
+    this.idleNotice?.refresh();
+    // A server that wants no more closes the stream. That shows as the request's `close`, and is no error of the write.
+    return stream?.writable ? stream.write(chunk, (error) => error ?? written?.()) : false;
+  }
+
+  override end(chunk?: Uint8Array | string): void {
+    if (this.writableEnded) return;
+    this.writableEnded = true;
+    const isEmpty = !chunk?.length && !this.headersSent;
+    // As in HTTP/1.1, where some servers answer 411 without it.
+    if (isEmpty && /^(POST|PUT|PATCH)$/.test(this.method)) this.setHeader('Content-Length', 0);
+    const stream = this.#open(isEmpty);
+    if (stream?.writable) stream.end(chunk);
+  }
+
+  override destroy(error?: Error): this {
+    if (this.destroyed) return this;
+    super.destroy(error);
+    const stream = this.#stream;
+    // `close` would first end the upload, and the server could take it for whole. An abort only resets.
+    if (stream && !stream.destroyed) addAbortSignal(AbortSignal.abort(), stream);
+    this.#session.release();
+    return this;
+  }
+
+  #open(endStream: boolean): ClientHttp2Stream | undefined {
+    if (this.headersSent || this.destroyed) return this.#stream;
+    this.headersSent = true;
+    try {
+      this.#stream = this.#session.open(
+        toHttp2Headers(this.method, this.#authority, this.path, this.fields),
+        endStream,
+      );
+      if (this.#stream) this.#listenTo(this.#stream);
+      else this.destroy(refused(false));
+    } catch (error) {
+      this.destroy(error as Error);
+    }
+    return this.#stream;
+  }
+
+  #listenTo(stream: ClientHttp2Stream): void {
+    // Node ends a stream in the same way after a reset. Only at this call does `closed` tell the two apart.
+    const { push } = stream;
+    stream.push = (chunk: Buffer | null, encoding) => {
+      if (chunk === null && !stream.closed && !this.#isWhole) this.#onEndStream(stream);
+      return push.call(stream, chunk, encoding);
+    };
+    stream.on('response', (head: IncomingHttpStatusHeader, _flags: number, raw?: string[]) =>
+      this.#onHead(head[':status']!, raw!),
+    );
+    stream.on('headers', (head: IncomingHttpStatusHeader, _flags: number, raw?: string[]) =>
+      this.#onInterimHead(head[':status']!, raw!),
+    );
+    stream.on('trailers', (_trailers: object, _flags: number, raw?: string[]) => (this.#rawTrailers = raw));
+    stream.on('data', (chunk: Buffer) => this.#onData(chunk));
+    stream.on('end', () => this.#isWhole || this.#onClose(stream));
+    stream.on('drain', () => this.emit('drain'));
+    stream.on('frameError', () => (this.#headWasNotSent = !this.message));
+    stream.on('error', (error: Failure) => (this.#failure = error));
+    stream.on('close', () => this.#onClose(stream));
+  }
+
+  #onInterimHead(statusCode: number, raw: string[]): void {
+    if (statusCode === 100) this.emit('continue');
+    this.emit('information', new Message(statusCode, '', withoutPseudoHeaders(raw), NO_BODY));
+  }
+
+  #onHead(statusCode: number, raw: string[]): void {
+    if (this.destroyed) return;
+    const message = new Message(statusCode, '', withoutPseudoHeaders(raw), {
+      read: () => this.#stream!.resume(),
+      // An upload may go on beside a response that has been read to its end.
+      destroy: () => message.complete || this.destroy(),
+    });
+    message.httpVersion = '2.0';
+    this.respond(message);
+    for (const chunk of this.#early.splice(0)) this.#onData(chunk);
+  }
+
+  #onData(chunk: Buffer): void {
+    if (!this.message) this.#early.push(chunk);
+    else if (!this.destroyed && !this.receive(chunk) && !this.#isWhole) this.#stream!.pause();
+  }
+
+  #onEndStream(stream: ClientHttp2Stream): void {
+    this.#isWhole = true;
+    // Node drops what a stream has buffered when its connection closes. Each read emits `data`.
+    while (stream.readableLength && stream.read() !== null);
+    stream.resume();
+    // The events for the head and the trailers are already queued.
+    nextTick(() => {
+      if (this.destroyed || !this.message) return;
+      this.message.finish({ rawTrailers: this.#rawTrailers });
+      if (this.message.statusCode >= 300 && !stream.writableFinished) this.destroy();
+      else if (stream.closed) this.destroy();
+    });
+  }
+
+  #onClose(stream: ClientHttp2Stream): void {
+    if (this.destroyed) return;
+    if (this.message?.complete) return void this.destroy();
+    const session = this.#session;
+    const isPastGoaway = stream.id! > session.lastStreamTaken;
+    const wasRefused =
+      isPastGoaway ||
+      this.#headWasNotSent ||
+      (stream.rstCode === constants.NGHTTP2_REFUSED_STREAM && !session.isLost);
+    if (wasRefused && !this.message)
+      return void this.destroy(refused(isPastGoaway && session.lastStreamTaken > 0));
+    // The hop takes a failure on a reused connection for a stale one, which a reset of one stream is not.
+    this.reusedSocket = session.isLost;
+    this.destroy(this.#explain(stream));
+  }
+
+  #explain({ rstCode }: ClientHttp2Stream): Error {
+    const failure: Failure | undefined = this.#failure ?? this.#session.failure;
+    // An error of the socket is shared by every stream on it.
+    if (failure && !failure.code?.startsWith('ERR_HTTP2_')) return copyOfError(failure);
+    if (this.#session.isLost) return cutShort(failure);
+    return new HyperquextError(
+      'ECONNRESET',
+      `the stream was reset with HTTP/2 code ${rstCode} before the response was whole`,
+      { cause: failure },
+    );
+  }
+}
