@@ -2,6 +2,7 @@ import {
   getHeader,
   intercept,
   invalid,
+  isIdempotent,
   SharedWork,
   withHeaders,
   type Decorator,
@@ -22,7 +23,7 @@ export interface BearerOptions {
   bearer?: string | TokenSource | false;
 }
 
-/** Sends a Bearer token, and renews it at a 401. Put it outside `followRedirects`, or directly inside. */
+/** Sends a Bearer token, and renews it at a 401. Put it inside `followRedirects` and outside `retry`. */
 export const bearer: Decorator<BearerOptions> = (inner) => sharedBearer()(inner);
 
 interface Token {
@@ -50,7 +51,7 @@ export function sharedBearer(): Decorator<BearerOptions> {
     let sent: Token;
     let hasWaited = false;
     return {
-      header: 'Authorization',
+      sets: 'Authorization',
       prepare: (waiter) => (tokens.has(source) ? undefined : refresh(source, waiter.signal)),
       async choose(isAfterWait, waiter) {
         hasWaited = isAfterWait;
@@ -60,13 +61,17 @@ export function sharedBearer(): Decorator<BearerOptions> {
       learn({ response }) {
         if (!response || !isFromOrigin(response, options)) return false;
         if (response.statusCode !== 401) {
-          if (!response.fromCache) sent.wasAccepted = true;
+          sent.wasAccepted = true;
           if (response.statusCode < 300) refusals.reset();
           return false;
         }
         // Calls that were refused the same token drop it only once, so they share one refresh.
         if (tokens.get(source) === sent) tokens.delete(source);
-        return refusals.allowsAnother(hasWaited && sent.wasAccepted) && context.canReplay(options);
+        // After a redirect, the server has already acted on the first request.
+        const isSafe =
+          context.canReplay(options) &&
+          (isIdempotent(options.method) || !response.request?.redirects?.length);
+        return isSafe && refusals.allowsAnother(hasWaited && sent.wasAccepted);
       },
     };
   }

@@ -13,6 +13,7 @@ import { isNetworkFailure } from '../platform/error.js';
 import { asLookup, resolveAll, type Question } from '../platform/node/connect/lookup.js';
 import { BoundedMap } from '../platform/util/bounded-map.js';
 import { wasNeverSent } from './http/never-sent.js';
+import { sendWithChoice, type Choice } from './turn/choices.js';
 
 export interface DnsCacheOptions {
   /** The milliseconds for which the addresses of a name are kept. `true` is 60 000. A browser has its own. */
@@ -38,22 +39,27 @@ export function sharedDnsCache(): Decorator<DnsCacheOptions> {
     return byLifetime.get(lifetime)!;
   }
 
-  return intercept<DnsCacheOptions>(async (options, next) => {
+  return intercept<DnsCacheOptions>((options, next, context) => {
     const lifetime = options.dnsCache === true ? DEFAULT_LIFETIME : options.dnsCache;
     if (!lifetime) return next(options);
     if (!(lifetime > 0)) throw invalid('dnsCache takes true or milliseconds');
     const resolver = resolverFor(options.lookup, lifetime);
     const hosts = hostsToLookUp(options);
-    const leaves = hosts.map((host) => resolver.noteCaller(host));
-    try {
-      return await next({ ...options, lookup: resolver.lookup });
-    } catch (error) {
-      if (isNetworkFailure(error) && wasNeverSent(error as Error))
-        for (const host of hosts) resolver.forget(host);
-      throw error;
-    } finally {
-      for (const leave of leaves) leave();
-    }
+    let leaves: ((reason: unknown) => void)[] = [];
+    const leave = (reason?: unknown): void => leaves.splice(0).forEach((leaveHost) => leaveHost(reason));
+    // It picks nothing. It only follows when the request is being sent, and when it is waiting in a line.
+    const whileSending: Choice = {
+      choose: () => void (leaves = hosts.map((host) => resolver.noteCaller(host))),
+      withdraw: leave,
+      learn({ error }) {
+        if (isNetworkFailure(error) && wasNeverSent(error as Error))
+          for (const host of hosts) resolver.forget(host);
+        leave(error);
+      },
+    };
+    return sendWithChoice(whileSending, { ...options, lookup: resolver.lookup }, next, context).finally(
+      leave,
+    );
   });
 }
 
@@ -89,14 +95,14 @@ class Resolver {
   }
 
   /** Returns what to call when the caller needs the name no more. */
-  noteCaller(host: string): () => void {
+  noteCaller(host: string): (reason: unknown) => void {
     const callers = this.#callers.get(host) ?? { count: 0 };
     this.#callers.set(host, callers);
     callers.count++;
-    return () => {
+    return (reason) => {
       if (--callers.count) return;
       this.#callers.delete(host);
-      callers.allLeft?.abort();
+      callers.allLeft?.abort(reason);
     };
   }
 

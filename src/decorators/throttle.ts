@@ -43,6 +43,7 @@ export function sharedThrottle(): Decorator<ThrottleOptions> {
         const pause = response.statusCode === 429 && retryAfter(response);
         if (pause) pacer.holdBack(Math.min(pause, maxRetryAfter));
       },
+      hasClosed: () => pacer.isHeldBack,
       leave: () => pacer.leave(),
     };
   }

@@ -118,8 +118,8 @@ export function refused(wasFull: boolean): HyperquextError {
 
 /** Whether a timeout has run out, be it one of ours or a caller's `AbortSignal.timeout`. */
 export function isDeadline(error: unknown): boolean {
-  const { code, cause } = Object(error) as Partial<HyperquextError>;
-  return code === 'ETIMEDOUT' || (cause as Error | undefined)?.name === 'TimeoutError';
+  const { code, name, cause } = Object(error) as Partial<HyperquextError>;
+  return code === 'ETIMEDOUT' || name === 'TimeoutError' || (code === 'ABORT_ERR' && isDeadline(cause));
 }
 
 export function closedEarly(): HyperquextError {

@@ -31,6 +31,7 @@ export class Pacer {
   readonly #onIdle: (() => void) | undefined;
   #running = 0;
   #nextStart = -Infinity;
+  #heldUntil = -Infinity;
   #lastSeenTime = -Infinity;
   #first: Waiter | undefined;
   #last: Waiter | undefined;
@@ -77,13 +78,18 @@ export class Pacer {
   }
 
   holdBack(milliseconds: number): void {
-    this.#nextStart = Math.max(this.#now() + milliseconds, this.#nextStart);
+    this.#heldUntil = Math.max(this.#now() + milliseconds, this.#heldUntil);
+    this.#nextStart = Math.max(this.#heldUntil, this.#nextStart);
+  }
+
+  get isHeldBack(): boolean {
+    return this.#now() < this.#heldUntil;
   }
 
   /** The clock goes back when a test switches its fake timers on or off, and what was due by the old one is due now. */
   #now(): number {
     const now = performance.now();
-    if (now < this.#lastSeenTime) this.#nextStart = -Infinity;
+    if (now < this.#lastSeenTime) this.#nextStart = this.#heldUntil = -Infinity;
     return (this.#lastSeenTime = now);
   }
 
@@ -109,7 +115,8 @@ export class Pacer {
       this.#timer = new Timer(wait, () => {
         // Mock timers fire without moving `performance.now()`, so the timer is trusted over the clock.
         const now = performance.now();
-        if (this.#nextStart === awaited && awaited - now > TIMER_SLACK) this.#nextStart = now;
+        if (this.#nextStart === awaited && awaited - now > TIMER_SLACK)
+          this.#nextStart = this.#heldUntil = now;
         this.#startWaiters();
       });
       if (!this.#first) this.#timer.unref();

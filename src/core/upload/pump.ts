@@ -39,7 +39,9 @@ export function upload(
   }
 
   const { gathers } = request;
-  const singleWrite = gathers ? (payload?.blob ?? payload?.bytes) : (length! <= SLICE_SIZE || request.takesWholeBody) && payload?.bytes;
+  const singleWrite = gathers
+    ? (payload?.blob ?? payload?.bytes)
+    : (length! <= SLICE_SIZE || request.takesWholeBody) && payload?.bytes;
   if (payload) prepareHead(request, length === undefined);
   const continued = length === 0 ? undefined : whenContinued(request);
   if (length === 0 || (singleWrite && !continued)) {

@@ -8,7 +8,7 @@ import {
   type HyperquextResponse,
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
-import { sendAfterWait, withdrawChoices } from '../turn/choices.js';
+import { sendCurrent, withdrawChoices } from '../turn/choices.js';
 import { runInBackground, type Background, type Send } from './concurrent/background.js';
 import { PendingGet, waitForLeader } from './concurrent/pending-get.js';
 import { traceDecision, type CacheRequest } from './lookup.js';
@@ -21,9 +21,7 @@ const SERVER_ERRORS = [500, 502, 503, 504];
 /** The state of one GET while it is being answered. */
 interface Attempt {
   readonly request: CacheRequest;
-  send: Send;
-  /** Has the stages further out choose anew, as they must for a request that follows a wait or another request. */
-  readonly sendAgain: Send;
+  readonly send: Send;
   readonly pending: PendingGet;
   readonly saver: ResponseSaver;
   /** What the last lookup found. A new response from the server displaces these. */
@@ -36,7 +34,8 @@ export function answerGet(
   call: Call,
   background: Background,
 ): Promise<HyperquextResponse> {
-  return runAttempt(request, send, call, (attempt) => lookUpAndAnswer(attempt, call, background));
+  const sendChosen: Send = (options) => sendCurrent(options, send, call);
+  return runAttempt(request, sendChosen, call, (attempt) => lookUpAndAnswer(attempt, call, background));
 }
 
 /** Lists the GET as pending while `answer` runs, and for as long afterwards as its body is being saved. */
@@ -48,9 +47,8 @@ async function runAttempt(
 ): Promise<HyperquextResponse> {
   const pending = new PendingGet(request.url);
   const saver = new ResponseSaver(request, pending, call);
-  const sendAgain: Send = call ? (options) => sendAfterWait(options, send, call) : send;
   try {
-    const response = await answer({ request, send, sendAgain, pending, saver, matches: [] });
+    const response = await answer({ request, send, pending, saver, matches: [] });
     if (!saver.isSaving) pending.end('finished');
     // `decompress` calls `forget`, so that a body that cannot be decoded is not served again.
     return Object.assign(response, { forget: () => request.store.remove(request.url) });
@@ -73,11 +71,12 @@ async function lookUpAndAnswer(
   for (let lookups = 1; ; lookups++) {
     pending.beginLookup();
     attempt.matches = await request.findMatches(
-      call.mayChangeRequest || !stackOf(background.request).keepsHeaders,
+      call.mayChangeRequest || !stackOf(background.inner).keepsHeaders,
     );
     const stored = skipsStore ? undefined : attempt.matches[0];
     const served = stored && (await serveIfUsable(attempt, stored, background));
     if (served) {
+      withdrawChoices(request.options);
       traceDecision(call, 'served from the store');
       return served;
     }
@@ -89,7 +88,6 @@ async function lookUpAndAnswer(
       if (leader) {
         traceDecision(call, 'waiting for another request for the same response');
         withdrawChoices(request.options);
-        attempt.send = attempt.sendAgain;
         sharesFetch = (await waitForLeader(leader, request.options, call.signal)) === 'abandoned';
         continue;
       }
@@ -160,9 +158,7 @@ async function revalidate(attempt: Attempt, stored: StoredResponse): Promise<Hyp
   if (response.statusCode !== 304) return saver.save(response, startedAt, attempt.matches);
   discard(response);
   // The stored body may have been evicted meanwhile, or the request may have gone out with another login.
-  return (
-    (await saver.renew(stored, response, startedAt)) ?? fetchAndSave({ ...attempt, send: attempt.sendAgain })
-  );
+  return (await saver.renew(stored, response, startedAt)) ?? fetchAndSave(attempt);
 }
 
 async function serveStaleOnError(

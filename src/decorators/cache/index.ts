@@ -24,7 +24,7 @@ function withCache<Extra>(
 ): Hyperquext<Extra & CacheOptions> {
   const state: CacheState = {
     stores,
-    background: { request: inner as RequestFunction, refreshes: new SharedWork() },
+    background: { inner: inner as RequestFunction, refreshes: new SharedWork() },
   };
   return intercept<CacheOptions>((options, next, context) =>
     namesStore(options) ? handleRequest(options, next, context, state) : next(options),

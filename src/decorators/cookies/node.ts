@@ -29,10 +29,12 @@ export function sharedCookies(): Decorator<CookieOptions> {
     const jar = adaptJar(Object(findJar(options.jar)));
     const url = cookieUrl(options);
     const choice: Choice = {
-      header: 'Cookie',
+      sets: 'Cookie',
       choose: async () => getHeader(withCookies(options, await jar.read(url)).headers, 'cookie'),
       async learn({ response }) {
-        for (const cookie of response?.headers['set-cookie'] ?? []) await jar.store(cookie, url);
+        // A redirect further in may have led to another site.
+        const sender = !response?.url || response.url === options.href ? url : response.url;
+        for (const cookie of response?.headers['set-cookie'] ?? []) await jar.store(cookie, sender);
       },
     };
     // Without `jar`, the stages further in know that the Cookie header is all there is.

@@ -46,7 +46,7 @@ export function sharedDigest(): Decorator<DigestOptions> {
     let hasWaited = false;
     let challenges = 0;
     return {
-      header: 'Authorization',
+      sets: 'Authorization',
       choose(isAfterWait) {
         const newest = latest.get(key);
         hasWaited = isAfterWait;
@@ -61,7 +61,7 @@ export function sharedDigest(): Decorator<DigestOptions> {
         own = undefined;
         if (response.statusCode !== 401 || response.request?.redirects?.length) {
           if (!used || !isFromOrigin(response, options)) return false;
-          if (!response.fromCache) used.wasAccepted = true;
+          used.wasAccepted = true;
           const nonce = parseParameters(response.headers['authentication-info']).nextnonce;
           if (nonce) sessionFor(key, { ...used.challenge, nonce });
           return false;

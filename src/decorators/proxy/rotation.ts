@@ -40,6 +40,7 @@ export function sharedRotation(): Decorator<RotateProxiesOptions> {
 
 /** The proxies of one attempt. It goes on to the next for as long as the target has seen nothing. */
 class Rotation implements Choice {
+  readonly sets = 'proxy';
   readonly #health: ProxyHealth;
   readonly #options: Options;
   readonly #context: InterceptContext;
@@ -92,7 +93,7 @@ class Rotation implements Choice {
 
   learn({ response, error }: Outcome): void {
     const proxy = this.#current;
-    if (!proxy || response?.fromCache) return;
+    if (!proxy) return;
     const { hostname } = this.#options;
     if (response) {
       return onceReceived(response, () => {
@@ -102,8 +103,8 @@ class Rotation implements Choice {
     }
     const blame = blameFor(error, hostname);
     this.#health.failed(proxy, blame);
-    if (blame === 'proxy' || (error as HyperquextError | undefined)?.code === 'EPROXY')
-      this.#passOver = error;
+    const { code, redirects } = Object(error) as HyperquextError;
+    if ((blame === 'proxy' || code === 'EPROXY') && !redirects) this.#passOver = error;
   }
 }
 

@@ -34,8 +34,8 @@ export async function followMarked(
     try {
       response = mark(await send(options));
     } catch (error) {
-      // This tells a retry further out that the first request has been carried out.
-      throw redirects.length && isNetworkFailure(error) ? withHidden(error as Error, { redirects }) : error;
+      // This tells a stage further out that the first request has been carried out.
+      throw redirects.length && invitesRepeat(error) ? withHidden(error as Error, { redirects }) : error;
     }
     const request = (response.request ??= { ...options });
     if (request.redirects) redirects.push(...request.redirects);
@@ -64,4 +64,10 @@ export async function followMarked(
       discard(response);
     }
   }
+}
+
+function invitesRepeat(error: unknown): boolean {
+  return (
+    Object.isExtensible(error) && (isNetworkFailure(error) || (error as HyperquextError).code === 'EPROXY')
+  );
 }

@@ -10,7 +10,7 @@ import {
 } from '../../core/toolkit.js';
 import { isNetworkFailure } from '../../platform/error.js';
 import { wasNeverSent } from '../http/never-sent.js';
-import { deservesRepeat, sendAfterWait, sendAndReport } from '../turn/choices.js';
+import { deservesRepeat, sendCurrent } from '../turn/choices.js';
 import { resumable } from './resume.js';
 import { DEFAULT_MAX_RETRY_AFTER, retryAfter, type RetryAfterOptions } from '../http/retry-after.js';
 
@@ -69,9 +69,7 @@ class Attempts {
       this.#made++;
       let response: HyperquextResponse;
       try {
-        response = await (this.#made === 1
-          ? sendAndReport(options, this.#next)
-          : sendAfterWait(options, this.#next, this.#context));
+        response = await sendCurrent(options, this.#next, this.#context);
       } catch (thrown) {
         const error = thrown as Failure;
         const delay = await this.#delayAfter(error);

@@ -1,5 +1,6 @@
 // The robots.txt files that have been fetched, and those that are being fetched.
 import {
+  getHeader,
   phasesOf,
   SharedWork,
   type Guarded,
@@ -11,6 +12,8 @@ import { connectionOptions, shortened } from '../../platform/node/connect/option
 import { fingerprint } from '../../platform/node/connect/tls-context.js';
 import type { TransportOptions } from '../../platform/transport/types.js';
 import { BoundedMap } from '../../platform/util/bounded-map.js';
+import type { RetryOptions } from '../retry/index.js';
+import type { ThrottleOptions } from '../throttle.js';
 import { originOfRequest } from '../turn/turn.js';
 import { fetchRules, type Rules } from './rules.js';
 
@@ -27,49 +30,47 @@ export class RobotsFiles {
     weight: MAX_KEPT_BYTES,
     weigh: ({ rules }) => rules.size,
   });
-  /** By origin if the server has refused. Else by origin and settings, since other settings may get through. */
+  /** By site and settings, since a call with other settings may get through. */
   readonly #failures = new BoundedMap<{ error: HyperquextError; expiresAt: number }>({
     entries: MAX_ORIGINS,
   });
   readonly #fetches = new SharedWork<string, Rules>();
 
-  known(origin: string): Rules | undefined {
-    const file = this.#files.get(origin);
-    return file && file.expiresAt > Date.now() ? file.rules : undefined;
+  known(options: ParsedOptions): Rules | undefined {
+    return this.#kept(options).find(({ expiresAt }) => expiresAt > Date.now())?.rules;
+  }
+
+  #kept(options: ParsedOptions): { rules: Rules; expiresAt: number }[] {
+    return [siteOf(options), siteAndCrawler(options)].flatMap((key) => this.#files.get(key) ?? []);
   }
 
   /** Only calls with the same settings share a fetch, so that one's timeout or guard never fails another. */
   async fetch(send: RequestFunction, options: ParsedOptions, signal: AbortSignal): Promise<Rules> {
-    const origin = originOfRequest(options);
-    const key = `${origin} ${settingsOf(options)}`;
+    const key = `${siteAndCrawler(options)} ${settingsOf(options)}`;
     let isOwnFetch = false;
     const fetchAndKeep = async (givenUp: AbortSignal): Promise<Rules> => {
       isOwnFetch = true;
       try {
         const rules = await fetchRules(send, options, givenUp);
-        return this.#files.set(origin, { rules, expiresAt: Date.now() + KEPT_FOR }).rules;
+        // A site may refuse the file to one User-Agent, and have rules for the others.
+        const keptUnder = rules.isMissing ? siteAndCrawler(options) : siteOf(options);
+        return this.#files.set(keptUnder, { rules, expiresAt: Date.now() + KEPT_FOR }).rules;
       } catch (thrown) {
         const error = thrown as HyperquextError;
-        const isServersAnswer = (error?.cause as HyperquextError | undefined)?.code === 'EHTTPSTATUS';
         if (error?.code === 'EROBOTS' && !givenUp.aborted)
-          this.#failures.set(isServersAnswer ? origin : key, {
-            error,
-            expiresAt: Date.now() + ASKED_AGAIN_AFTER,
-          });
+          this.#failures.set(key, { error, expiresAt: Date.now() + ASKED_AGAIN_AFTER });
         throw error;
       }
     };
 
     for (;;) {
       try {
-        const failure = [origin, key]
-          .map((name) => this.#failures.get(name))
-          .find((found) => found && found.expiresAt > Date.now());
-        if (failure) throw failure.error;
+        const failure = this.#failures.get(key);
+        if (failure && failure.expiresAt > Date.now()) throw failure.error;
         return await this.#fetches.join(key, fetchAndKeep, signal);
       } catch (error) {
         if (signal.aborted) throw error;
-        const older = this.#files.get(origin);
+        const [older] = this.#kept(options);
         if (older) return older.rules;
         // Another caller's callback has thrown, or its options were bad.
         if (!isOwnFetch && (error as HyperquextError | undefined)?.code !== 'EROBOTS') continue;
@@ -84,10 +85,31 @@ function forOneCall({ code, message, cause }: HyperquextError): HyperquextError 
   return new HyperquextError(code, message.replace(/^GET \S+: /, ''), { cause });
 }
 
+function siteOf(options: ParsedOptions): string {
+  return `${originOfRequest(options)} ${getHeader(options.headers, 'host')}`;
+}
+
+function siteAndCrawler(options: ParsedOptions): string {
+  return `${siteOf(options)} ${getHeader(options.headers, 'user-agent')}`;
+}
+
 /** Equal for calls that would fetch the file by the same route and with the same patience. */
-function settingsOf(options: ParsedOptions & Guarded & { proxy?: unknown; allowAddress?: unknown }): string {
+function settingsOf(
+  options: ParsedOptions &
+    Guarded &
+    RetryOptions &
+    ThrottleOptions & { proxy?: unknown; allowAddress?: unknown },
+): string {
   const { connect, response, idle } = phasesOf(options.timeout);
   const { agent, basequest, createConnection, proxy, allowAddress, lenient, maxHeaderSize } = options;
+  const patience = [
+    connect,
+    response,
+    idle,
+    options.retry,
+    options.maxRetries,
+    options.throttle && options.throttle.wait,
+  ];
   const route = [
     agent,
     basequest,
@@ -97,5 +119,5 @@ function settingsOf(options: ParsedOptions & Guarded & { proxy?: unknown; allowA
     options.hopGuard?.rules,
   ];
   const connection = Object.entries(connectionOptions(options as TransportOptions) ?? {});
-  return shortened(fingerprint([connect, response, idle, lenient, maxHeaderSize, route, connection]));
+  return shortened(fingerprint([patience, lenient, maxHeaderSize, route, connection]));
 }

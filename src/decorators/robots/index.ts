@@ -12,7 +12,7 @@ import {
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { followRedirects } from '../redirects/index.js';
-import { sendAfterWait, withdrawChoices } from '../turn/choices.js';
+import { sendCurrent, withdrawChoices } from '../turn/choices.js';
 import { originOfRequest, sendInTurn, withGate, type Gate } from '../turn/turn.js';
 import { RobotsFiles } from './files.js';
 
@@ -66,7 +66,7 @@ export function sharedRobots(): Decorator<RobotsOptions> {
       const token = productToken(
         options.robots === true ? getHeader(options.headers, 'user-agent') : String(options.robots),
       );
-      const known = files.known(origin);
+      const known = files.known(options);
       if (!known) withdrawChoices(options);
       const rules = known ?? (await files.fetch(fetchFile, options, context.signal));
       if (!rules.allows(options.path, token))
@@ -78,7 +78,7 @@ export function sharedRobots(): Decorator<RobotsOptions> {
         if (stackOf(inner).hasThrottle) return next(withGate(chosen, () => crawlDelay(origin, delay)));
         return sendInTurn([crawlDelay(origin, delay)], chosen, next, context);
       }
-      return known ? send(options) : sendAfterWait(options, send, context);
+      return sendCurrent(options, send, context);
     }
 
     return intercept<RobotsOptions>((options, next, context) =>

@@ -1,7 +1,9 @@
 import * as robotsParser from 'lazy:robots-parser';
 import { TextDecoder } from 'node:util';
 import {
+  callOf,
   chunksOf,
+  timedOut,
   escapeHeaderBytes,
   getHeader,
   phasesOf,
@@ -11,6 +13,7 @@ import {
 import { HyperquextError } from '../../platform/error.js';
 import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { load } from '../../platform/node/load.js';
+import { Timer } from '../../platform/util/timers.js';
 import { NO_CHOICES } from '../turn/choices.js';
 
 /** The least that RFC 9309 has a crawler read. */
@@ -36,6 +39,8 @@ const NOT_INHERITED = {
 
 export interface Rules {
   size: number;
+  /** Whether the site gave no file, which allows everything. */
+  isMissing?: boolean;
   allows(path: string, token: string): boolean;
   /** In seconds. */
   crawlDelay(token: string): number;
@@ -55,7 +60,7 @@ export async function fetchRules(
   const own = {
     headers,
     signal,
-    timeout: { ...phasesOf(options.timeout), total: FETCH_TIMEOUT },
+    timeout: { ...phasesOf(options.timeout), total: 0 },
     followRedirects: true,
     maxRedirects: MAX_REDIRECTS,
     decompress: true,
@@ -66,11 +71,18 @@ export async function fetchRules(
     ...NO_CHOICES,
     ...own,
   });
+  // The wait for a turn is not the site's doing, so the time starts with the first hop.
+  let timer: Timer | undefined;
+  callOf(request)!.requestWatchers++;
+  request.on(
+    'request',
+    () => (timer ??= new Timer(FETCH_TIMEOUT, () => request.destroy(timedOut('total', FETCH_TIMEOUT)))),
+  );
   try {
     const { statusCode } = await request.whenResponse();
     if (statusCode >= 500 || statusCode === 429)
       throw new HyperquextError('EHTTPSTATUS', `the server answered ${statusCode}`);
-    if (statusCode >= 300) return parseRules('');
+    if (statusCode >= 300) return { ...parseRules(''), isMissing: true };
     const file = new ChunkBuffer();
     for await (const chunk of chunksOf(request)) {
       file.add(chunk);
@@ -85,15 +97,16 @@ export async function fetchRules(
     );
   } catch (cause) {
     const { code } = cause as HyperquextError;
-    if (code === 'ETOOMANYREDIRECTS' || code === 'EREDIRECT') return parseRules('');
-    // An error without a code comes from a callback of the caller's.
-    if (!code || /^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code)) throw cause;
+    if (code === 'ETOOMANYREDIRECTS' || code === 'EREDIRECT') return { ...parseRules(''), isMissing: true };
+    // An error without a code, or from before anything was sent, comes from a callback of the caller's.
+    if (!code || !timer || /^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code)) throw cause;
     throw new HyperquextError(
       'EROBOTS',
       `robots.txt cannot be fetched (${code}), which forbids every page for now`,
       { cause },
     );
   } finally {
+    timer?.stop();
     if (request.res?.complete) request.resume();
     else request.abort();
   }

@@ -15,24 +15,24 @@ export type Outcome =
 
 /** What one stage picks for one request. */
 export interface Choice {
-  /** The one header that it sets. Without it, it sets the `proxy` option. */
-  header?: string;
-  /** Set while `choose` would have to wait for work that may need a turn of its own. */
+  /** Where its value goes: into the header of this name, or into the `proxy` option. */
+  sets?: 'Authorization' | 'Cookie' | 'proxy';
+  /** Gives a promise while `choose` would have to wait for work that may need a turn of its own. */
   prepare?(context: InterceptContext): Promise<unknown> | undefined;
   choose(isAfterWait: boolean, context: InterceptContext): unknown;
   /** What was last chosen is not going to be sent. */
   withdraw?(): void;
-  /** Hears how what was last chosen came out. True asks for the request to be sent again. */
+  /** Hears how a request came out, once. True asks for it to be sent again. */
   learn(outcome: Outcome): boolean | void | Promise<void>;
 }
 
 interface Progress {
-  /** Whether something has been chosen that has neither been withdrawn nor heard of. */
-  isOpen: boolean;
+  state: 'chosen' | 'withdrawn' | 'used';
+  outcomesHeard: number;
   asksForRepeat: boolean;
 }
 
-/** A choice, and what it has put into the options that carry it. */
+/** A choice, and the value that it has put into the options that carry it. */
 interface Chosen {
   choice: Choice;
   progress: Progress;
@@ -54,29 +54,28 @@ export async function sendWithChoice(
   send: Send,
   context: InterceptContext,
 ): Promise<HyperquextResponse> {
-  const progress = { isOpen: false, asksForRepeat: false };
-  for (let isRepeat = false; ; isRepeat = true) {
+  const progress: Progress = { state: 'chosen', outcomesHeard: 0, asksForRepeat: false };
+  for (;;) {
     const preparing = choice.prepare?.(context);
     if (preparing) {
       withdrawChoices(given);
       await preparing;
     }
-    const outer = preparing || isRepeat ? await chooseAgain(given, context) : given;
-    const value = await choice.choose(false, context);
-    progress.isOpen = true;
-    const own = { choice, progress, href: outer.href, value };
-    const options = { ...withValue(outer, choice, value), [CHOICES]: [...(outer[CHOICES] ?? []), own] };
-    const response = await sendAndTell([own], options, send);
+    const outer = areCurrent(given) ? given : await chooseAgain(given, context);
+    const own = { choice, progress, href: outer.href, value: await choice.choose(false, context) };
+    progress.state = 'chosen';
+    const options = { ...withValue(outer, choice, own.value), [CHOICES]: [...(outer[CHOICES] ?? []), own] };
+    const response = await sendAndTell(options, send);
     if (!wantsRepeat(response, [own])) return response;
     discard(response);
   }
 }
 
-/** Call it before a wait. */
+/** Call it before a wait, and when the request turns out not to need sending. */
 export function withdrawChoices(options: Options): void {
   for (const { choice, progress } of choicesIn(options)) {
-    if (progress.isOpen) choice.withdraw?.();
-    progress.isOpen = false;
+    if (progress.state === 'chosen') choice.withdraw?.();
+    progress.state = 'withdrawn';
   }
 }
 
@@ -86,34 +85,18 @@ export function prepareChoices(options: Options, context: InterceptContext): Pro
   return pending.length ? Promise.all(pending) : undefined;
 }
 
-/** Call it after a wait, in place of `send`. */
-export async function sendAfterWait(
+/**
+ * Sends the request, with every choice made again if one has been withdrawn or used. The stages hear of
+ * the outcome before this resolves, and so before the next request's turn.
+ */
+export function sendCurrent(
   options: Options,
   send: Send,
   context: InterceptContext,
 ): Promise<HyperquextResponse> {
-  return sendAndReport(await chooseAgain(options, context), send);
-}
-
-/** The stages hear of the outcome before this resolves, and so before the next request's turn. */
-export function sendAndReport(options: Options, send: Send): Promise<HyperquextResponse> {
-  return options[CHOICES] ? sendAndTell(choicesIn(options), options, send) : send(options);
-}
-
-async function sendAndTell(chosen: Chosen[], options: Options, send: Send): Promise<HyperquextResponse> {
-  let outcome: Outcome;
-  try {
-    outcome = { response: await send(options) };
-  } catch (error) {
-    outcome = { error };
-  }
-  for (const { choice, progress } of chosen) {
-    if (!progress.isOpen) continue;
-    progress.isOpen = false;
-    progress.asksForRepeat = (await choice.learn(outcome)) === true;
-  }
-  if (!outcome.response) throw outcome.error;
-  return outcome.response;
+  if (!options[CHOICES]) return send(options);
+  if (areCurrent(options)) return sendAndTell(options, send);
+  return chooseAgain(options, context).then((chosen) => sendAndTell(chosen, send));
 }
 
 /** Whether a stage further out has had its login refused, and has another to try. */
@@ -121,26 +104,47 @@ export function deservesRepeat(response: HyperquextResponse, options: Options): 
   return wantsRepeat(response, choicesIn(options));
 }
 
-function wantsRepeat({ statusCode }: HyperquextResponse, chosen: Chosen[]): boolean {
-  return statusCode === 401 && chosen.some(({ progress }) => progress.asksForRepeat);
+async function sendAndTell(options: Options, send: Send): Promise<HyperquextResponse> {
+  const chosen = choicesIn(options);
+  const heardBefore = chosen.map(({ progress }) => progress.outcomesHeard);
+  const outcome: Outcome = await (async () => ({ response: await send(options) }))().catch(
+    (error: unknown) => ({ error }),
+  );
+  // The cache has told of the server's answer itself, if there was one.
+  if (outcome.response?.fromCache) return outcome.response;
+  for (const [index, { choice, progress }] of chosen.entries()) {
+    const wasToldFurtherIn = progress.outcomesHeard !== heardBefore[index];
+    if (wasToldFurtherIn || progress.state === 'withdrawn') continue;
+    progress.state = 'used';
+    progress.outcomesHeard++;
+    progress.asksForRepeat = (await choice.learn(outcome)) === true;
+  }
+  if (!outcome.response) throw outcome.error;
+  return outcome.response;
+}
+
+function wantsRepeat({ statusCode, fromCache }: HyperquextResponse, chosen: Chosen[]): boolean {
+  return statusCode === 401 && !fromCache && chosen.some(({ progress }) => progress.asksForRepeat);
+}
+
+function areCurrent(options: Options): boolean {
+  return choicesIn(options).every(({ progress }) => progress.state === 'chosen');
 }
 
 async function chooseAgain(given: Options, context: InterceptContext): Promise<Options> {
-  if (!given[CHOICES]) return given;
   withdrawChoices(given);
   const preparing = prepareChoices(given, context);
   if (preparing) await preparing;
   let options = given;
   const all: Chosen[] = [];
-  for (const chosen of given[CHOICES]) {
+  for (const chosen of given[CHOICES]!) {
     const { choice, progress } = chosen;
     const applies = chosen.href === given.href;
     // What a stage further in has put in its place stands.
-    const isReplaced =
-      (choice.header ? getHeader(given.headers, choice.header) : given.proxy) !== chosen.value;
+    const isReplaced = valueIn(given, choice) !== chosen.value;
     const value = applies && !isReplaced ? await choice.choose(true, context) : chosen.value;
     if (value !== chosen.value) options = withValue(options, choice, value);
-    progress.isOpen ||= applies;
+    if (applies) progress.state = 'chosen';
     all.push({ ...chosen, value });
   }
   return { ...options, [CHOICES]: all };
@@ -151,8 +155,14 @@ function choicesIn(options: Options): Chosen[] {
   return options[CHOICES]?.filter(({ href }) => href === options.href) ?? [];
 }
 
-function withValue(options: Options, { header }: Choice, value: unknown): Options {
-  if (!header) return { ...options, proxy: value };
-  const isSame = getHeader(options.headers, header) === value;
-  return isSame ? options : withHeaders(options, { [header]: value as string | undefined });
+function valueIn(options: Options, { sets }: Choice): unknown {
+  return sets === 'proxy' ? options.proxy : sets && getHeader(options.headers, sets);
+}
+
+function withValue(options: Options, choice: Choice, value: unknown): Options {
+  const { sets } = choice;
+  if (!sets || valueIn(options, choice) === value) return options;
+  return sets === 'proxy'
+    ? { ...options, proxy: value }
+    : withHeaders(options, { [sets]: value as string | undefined });
 }

@@ -1,12 +1,14 @@
 // A request's turn: every wait that comes before it is sent, in one place.
 import type { HyperquextResponse, InterceptContext, ParsedOptions } from '../../core/toolkit.js';
 import { onceReceived } from '../../platform/transport/arrival.js';
-import { prepareChoices, sendAfterWait, sendAndReport, withdrawChoices, type Send } from './choices.js';
+import { prepareChoices, sendCurrent, withdrawChoices, type Send } from './choices.js';
 
 /** One thing that a request has to wait for. */
 export interface Gate {
   /** Gives nothing if the request may pass at once. If it rejects, the request has not passed. */
   enter(context: InterceptContext): Promise<unknown> | undefined;
+  /** Whether the gate has closed again while the request was waiting at a later one. */
+  hasClosed?(): boolean;
   /** The request has passed every gate, and goes out. */
   sending?(): void;
   responded?(response: HyperquextResponse): void;
@@ -48,31 +50,25 @@ export async function sendInTurn(
 ): Promise<HyperquextResponse> {
   const passed: Gate[] = [];
   const leave = (): void => passed.splice(0).forEach((gate) => gate.leave?.());
-  let hasWaited = false;
   try {
     while (passed.length < gates.length) {
       const gate = gates[passed.length]!;
       const waiting = gate.enter(context);
       if (waiting) {
-        hasWaited = true;
         withdrawChoices(options);
         await waiting;
       }
       passed.push(gate);
       // The request for a new token may need the very slot that this one holds, so this one lines up again.
       const preparing = waiting && prepareChoices(options, context);
-      if (preparing) {
-        leave();
-        await preparing;
-      }
+      if (preparing || passed.some((earlier) => earlier !== gate && earlier.hasClosed?.())) leave();
+      if (preparing) await preparing;
     }
     const sendNow: Send = (chosen) => {
       for (const gate of gates) gate.sending?.();
       return send(chosen);
     };
-    const response = await (hasWaited
-      ? sendAfterWait(options, sendNow, context)
-      : sendAndReport(options, sendNow));
+    const response = await sendCurrent(options, sendNow, context);
     for (const gate of gates) gate.responded?.(response);
     onceReceived(response, leave);
     return response;

@@ -1,6 +1,7 @@
 // Revalidations that go on after a stale response has been served, for `stale-while-revalidate`.
 import {
   ignore,
+  intercept,
   phasesOf,
   type SharedWork,
   type HyperquextResponse,
@@ -8,12 +9,13 @@ import {
   type RequestFunction,
 } from '../../../core/toolkit.js';
 import { onceOver } from '../../../platform/bytes/iterate.js';
+import { sendCurrent } from '../../turn/choices.js';
 
 export type Send = (options: ParsedOptions) => Promise<HyperquextResponse>;
 
 export interface Background {
-  /** Makes a request with a stream of its own, since the caller's stream closes without waiting. */
-  request: RequestFunction;
+  /** The stages inside the cache. */
+  inner: RequestFunction;
   refreshes: SharedWork<string, unknown>;
 }
 
@@ -21,7 +23,7 @@ const LONGEST_REFRESH = 60_000;
 
 /** Runs `work` and reads its response to the end, unless work with the same key is already running. */
 export function runInBackground(
-  { request, refreshes }: Background,
+  { inner, refreshes }: Background,
   key: string,
   work: (send: Send) => Promise<HyperquextResponse>,
 ): void {
@@ -29,7 +31,8 @@ export function runInBackground(
     // It may hold a slot that callers wait for, so it gets no more time than they would.
     const limits = phasesOf(options.timeout);
     const timeout = { ...limits, total: Math.min(limits.total || Infinity, LONGEST_REFRESH) };
-    return request(options.uri, { ...options, signal: null, timeout }).whenResponse();
+    // It has a stream of its own, since the caller's closes without waiting.
+    return intercept(sendCurrent)(inner)(options.uri, { ...options, signal: null, timeout }).whenResponse();
   }
   async function refresh(): Promise<void> {
     const response = await work(send);
