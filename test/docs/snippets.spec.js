@@ -1,16 +1,18 @@
 // Every js, ts and html block of the docs is a whole program. Each is type-checked and run, with
-// example.com and its proxy replaced by servers on loopback.
+// example.com, its proxy and its Redis replaced by servers on loopback.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync, existsSync } from 'node:fs';
 import path from 'node:path';
 import { assert } from 'chai';
 import ts from 'typescript';
 import { launchChromium } from '../../scripts/browsers.js';
 import { httpProxy } from '../support/proxies.js';
+import { startRedis } from '../support/redis.js';
 import { run } from '../support/scratch-project.js';
 import { afterTest, serve } from '../support/servers.js';
 
 // Inside the package, where its own name resolves.
 const FOLDER = '.examples';
+const REDIS = 'redis.example.com:6379';
 const pages = [
   'README.md',
   'CONTRIBUTING.md',
@@ -91,6 +93,7 @@ describe('the code in the docs', () => {
       const local = code
         .replaceAll('https://example.com', site.url)
         .replaceAll('proxy.example.com:3128', `127.0.0.1:${(await httpProxy()).port}`)
+        .replaceAll(REDIS, code.includes(REDIS) ? await startRedis() : '')
         .replaceAll('listen(8080)', "listen(0, '127.0.0.1').unref()");
       assert.notInclude(local, 'example.com');
       if (language !== 'html') {
