@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 
 /** The folders of test/ that hold no specs, or specs with a command of their own. */
-const APART = ['support', 'fixtures', 'docs', 'interop', 'nodes', 'package', 'tools'];
+const APART = ['support', 'fixtures', 'docs', 'interop', 'nodes', 'package', 'simulation', 'tools'];
 
 /** The specs whose path below test/ has one of these words in it; with no words, all of them. */
 export function specFiles(words = []) {
