@@ -19,6 +19,7 @@ import { deriveResponse } from '../response/create.js';
 import { noteReceived } from '../response/final-request.js';
 import type { HyperquextResponse, Timings } from '../types.js';
 import { upload, type Sending, type UploadListener } from '../upload/pump.js';
+import { isTakenOver } from '../upload/recording.js';
 import type { Guarded } from './guard.js';
 import { resendAfter, type Failure } from './resend.js';
 import { HopTimers } from './timers.js';
@@ -218,7 +219,10 @@ export class Hop implements UploadListener {
   }
 
   uploadFailed(error: unknown): void {
-    this.#call.stream.destroy(asError(error));
+    // The next hop can start before one that was refused is over, and takes an upload that is of no more use here.
+    const wasRefused = this.#response && !this.#uploadGoesOn(this.#response);
+    if (wasRefused && isTakenOver(error)) this.#sending?.stop();
+    else this.#call.stream.destroy(asError(error));
   }
 
   /** Gives the exchange up, with whatever is unread of its response. */

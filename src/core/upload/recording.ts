@@ -7,6 +7,13 @@ import type { Payload } from './types.js';
 /** A write of this size or more is flushed before the next; a smaller one may be queued. */
 export const SLICE_SIZE = 64 * 1024;
 
+const TAKEN_OVER = 'a streamed upload cannot go to two requests at once';
+
+/** Whether an attempt has lost its upload to a later one. */
+export function isTakenOver(error: unknown): boolean {
+  return (error as Error | undefined)?.message === TAKEN_OVER;
+}
+
 /** Lets a source that can be read only once be sent again, as long as it is within the limit. */
 export class Recording implements Payload {
   readonly close: () => unknown;
@@ -39,7 +46,7 @@ export class Recording implements Payload {
       given = this.#size;
       yield chunk;
     }
-    throw invalid('a streamed upload cannot go to two requests at once');
+    throw invalid(TAKEN_OVER);
   }
 
   async #pull(): Promise<boolean> {

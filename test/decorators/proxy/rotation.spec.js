@@ -36,6 +36,20 @@ describe('a list of proxies', () => {
     assert.equal(target.accepted, before);
   });
 
+  it('lets a login be renewed at a 401 that came by the next proxy', async () => {
+    const [{ url }, good] = [await script({ status: 401 }, {}), await httpProxy()];
+    const refusing = await httpProxy({ refuse: 407 });
+    let tokens = 0;
+    const proxy = [refusing.url, good.url];
+    await createClient(via({ proxy, throttle: { concurrency: 1 }, bearer: () => `t${++tokens}` }))(
+      url,
+    ).text();
+    assert.deepEqual(
+      good.seen.map(({ headers }) => headers.authorization),
+      ['Bearer t1', 'Bearer t2'],
+    );
+  });
+
   it('is not used up by a target that is down', async () => {
     const [{ url }, proxy] = [await serve(ok), await socksProxy()];
     const client = createClient(via({ proxy: [`socks5://me:p%40ss@127.0.0.1:${proxy.port}`], retry: false }));
