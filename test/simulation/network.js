@@ -55,6 +55,8 @@ export async function openNetwork({ scheme, badProxy }, answer) {
         originAt(host).handler(request, response);
       })
       .on('connect', (request, socket) => {
+        // Or it would stay open when the client leaves in the middle of the TLS handshake.
+        socket.allowHalfOpen = false;
         socket.write('HTTP/1.1 200 OK\r\n\r\n');
         originAt(request.url).server.emit('connection', socket);
       });
