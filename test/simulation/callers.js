@@ -90,8 +90,13 @@ export class Caller {
     await stream.whenResponse();
     // What cannot arrive unread holds its connection, and has to be aborted.
     if (size > FITS_BUFFERS || leave || mishaps.includes('cut')) stream.abort();
-    else this.readLater = () => this.#note(this.#iterate(stream, false));
+    else this.readLater = () => this.#readUnread();
     return { start: Buffer.alloc(0) };
+  }
+
+  #readUnread() {
+    this.readLater = undefined;
+    return this.#note(this.#iterate(this.stream, false));
   }
 
   async #iterate(body, breaks) {

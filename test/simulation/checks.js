@@ -21,8 +21,8 @@ export function* check(world) {
     for (const fault of one(world)) yield `${one.name}: ${fault}`;
 }
 
-function* endsOnce({ stream, events }) {
-  if (stream && !/^(response (end )?|(response )?error )?close$/.test(events.join(' ')))
+function* endsOnce({ stream, events, readLater }) {
+  if (stream && !readLater && !/^(response (end )?|(response )?error )?close$/.test(events.join(' ')))
     yield `emitted ${events.join(', ')}`;
 }
 

@@ -8,6 +8,8 @@ const SLOTS = `outermost attachBodyToResponse httpErrors followRedirects metaRef
 const LOGINS = ['bearer', 'bearer', 'bearer', 'token', 'basic', 'header', 'digest', 'cookie', 'none'];
 const READS = ['collect', 'collect', 'pipe', 'iterate', 'break', 'never', 'fetch', 'download'];
 const SIZES = [0, 1, 700, 700, 2000, 2000, 40_000, 300_000];
+/** Those that put no proxy under suspicion. */
+const HARMLESS_MISHAPS = ['slow', 429, 503];
 const MOMENTS = ['at once', 'request', 'arrival', 'response', 'data', 'timer', 'timer'];
 
 /** A body up to this size arrives whole although nobody reads it. */
@@ -24,10 +26,25 @@ export function draw(seed) {
   const client = drawClient(dice);
   const server = drawServer(dice, client);
   const users = ['ada', 'bob', 'eve'].slice(0, 1 + below(3)).map((name) => drawUser(dice, name, server));
+  // Until its listener has run, such a user's request looks just like an anonymous one.
+  if (users.some(({ login }) => login === 'listener')) users.push({ name: 'guest', login: 'none' });
   const calls = Array.from({ length: 3 + below(6) }, (_, id) =>
     drawCall(dice, id, { client, server, users }),
   );
-  return { client, server, users, calls };
+  const drawn = { client, server, users, calls };
+  if (dice.chance(15)) makeOneQueue(drawn);
+  return drawn;
+}
+
+/** What is decided after a wait shows best in a long queue of callers who stay, which chance alone seldom makes. */
+function makeOneQueue({ client, server, users, calls }) {
+  Object.assign(client, { cache: false, throttle: { ...client.throttle, concurrency: 1 } });
+  Object.assign(server, { calm: true, robotsHangs: false });
+  for (const user of users) user.tokenHangs = false;
+  for (const call of calls) {
+    const mishaps = call.mishaps.filter((mishap) => HARMLESS_MISHAPS.includes(mishap));
+    Object.assign(call, { wave: 0, leave: false, mishaps });
+  }
 }
 
 function drawClient({ pick, chance }) {
@@ -95,7 +112,7 @@ function drawCall(dice, id, { client, server, users }) {
   // What hangs does so in the first wave, and is only given up when all who wait for it have left.
   const meetsHang = wave === 0 && (user.tokenHangs || server.robotsHangs);
   const leave = (meetsHang || chance(22)) && drawLeave(dice, read, meetsHang);
-  const mishaps = server.calm ? ['slow', 429, 503] : ['slow', 429, 503, 'reset', 'cut', 'cut', 'stall'];
+  const mishaps = [...HARMLESS_MISHAPS, ...(server.calm ? [] : ['reset', 'cut', 'cut', 'stall'])];
   // Nothing but the caller's leaving ends a body that freezes, and a background refresh has no caller.
   if (leave && !shared && !server.calm) mishaps.push('freeze', 'freeze');
   return {

@@ -56,7 +56,7 @@ async function play(world) {
     await nextTurn();
   }
   const leaks = await findLeaks(world);
-  if (leaks.length) return leaks;
+  if (leaks.length) return [...leaks, ...check(world)];
   const heldSlots = await findHeldSlots(world);
   if (!(await endsInTime(Promise.all(callers.map((caller) => caller.readLater?.())))))
     return ['endsOnce: a response that lay unread never ended'];
