@@ -1,3 +1,4 @@
+import { Buffer } from './buffer.js';
 import { BaseRequest, originOf, type Written } from '../transport/base-request.js';
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
 import { Message } from '../transport/message.js';
@@ -11,6 +12,8 @@ const UNSAFE_TO_IGNORE =
 
 // The browser frames the message itself.
 const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive|accept-encoding|expect)$/;
+
+export type UploadBody = Uint8Array | Blob | FormData | ReadableStream | null;
 
 /** What fetch and XHR share: the upload is gathered, and sent at `end()`. */
 export abstract class BrowserRequest extends BaseRequest {
@@ -46,10 +49,12 @@ export abstract class BrowserRequest extends BaseRequest {
   override end(chunk?: Uint8Array | string | Blob): void {
     const parts = chunk ? [...this.#parts, chunk as BlobPart] : this.#parts;
     this.#parts = [];
-    this.start(parts.length ? new Blob(parts) : null);
+    const body = parts.length ? new Blob(parts) : null;
+    this.#gathered = body?.size ?? 0;
+    this.start(body);
   }
 
-  protected start(body: Blob | ReadableStream | null): void {
+  protected start(body: UploadBody): void {
     if (this.headersSent || this.destroyed) return;
     this.headersSent = true;
     if (body && /^(GET|HEAD)$/.test(this.method))
@@ -63,7 +68,19 @@ export abstract class BrowserRequest extends BaseRequest {
     this.send(headers, body).catch((cause: unknown) => this.fail(cause));
   }
 
-  protected abstract send(headers: [string, string][], body: Blob | ReadableStream | null): Promise<void>;
+  protected abstract send(headers: [string, string][], body: UploadBody): Promise<void>;
+
+  /** For a transport that cannot tell how an upload is getting on. */
+  protected reportWholeUpload(): void {
+    const total = this.#gathered;
+    if (total) this.emit('uploadProgress', { transferred: total, total });
+  }
+
+  protected completeWith(body: ArrayBuffer): void {
+    if (this.destroyed) return;
+    if (body.byteLength) this.receive(Buffer.from(body));
+    this.complete();
+  }
 
   protected fail(cause?: unknown): void {
     const error = this.message

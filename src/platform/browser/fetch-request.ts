@@ -1,7 +1,7 @@
 import type { Written } from '../transport/base-request.js';
 import { unsupported } from '../error.js';
 import type { IncomingMessage, TransportOptions } from '../transport/types.js';
-import { BrowserRequest } from './browser-request.js';
+import { BrowserRequest, type UploadBody } from './browser-request.js';
 import { Buffer } from './buffer.js';
 
 export class FetchRequest extends BrowserRequest {
@@ -40,7 +40,7 @@ export class FetchRequest extends BrowserRequest {
     this.#controller.abort();
   }
 
-  protected async send(headers: [string, string][], body: Blob | ReadableStream | null): Promise<void> {
+  protected async send(headers: [string, string][], body: UploadBody): Promise<void> {
     const { credentials, withCredentials, redirect, fetchInit } = this.options;
     const response = await fetch(this.url, {
       method: this.method,
@@ -53,7 +53,7 @@ export class FetchRequest extends BrowserRequest {
       ...fetchInit,
     } as RequestInit);
     if (this.destroyed) return;
-    if (body instanceof Blob) this.emit('uploadProgress', { transferred: body.size, total: body.size });
+    this.reportWholeUpload();
 
     let wake: (() => void) | undefined;
     let wanted: boolean;
@@ -61,6 +61,8 @@ export class FetchRequest extends BrowserRequest {
       wanted = true;
       wake?.();
     });
+    // React Native's Response has no `body`, and gives its bytes only all at once.
+    if (response.body === undefined) return this.completeWith(await response.arrayBuffer());
     const reader = response.body?.getReader();
     for (;;) {
       const part = (await reader?.read())?.value;

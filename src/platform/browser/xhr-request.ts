@@ -1,5 +1,5 @@
 import { MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
-import { BrowserRequest } from './browser-request.js';
+import { BrowserRequest, type UploadBody } from './browser-request.js';
 import { Buffer } from './buffer.js';
 
 export class XhrRequest extends BrowserRequest {
@@ -9,7 +9,7 @@ export class XhrRequest extends BrowserRequest {
     this.#xhr?.abort();
   }
 
-  protected async send(headers: [string, string][], body: Blob | ReadableStream | null): Promise<void> {
+  protected async send(headers: [string, string][], body: UploadBody): Promise<void> {
     const { credentials, withCredentials, streamUpload, maxBytes = MAX_COLLECTED_BYTES } = this.options;
     if (!globalThis.XMLHttpRequest) throw unsupported('XHR');
     if (streamUpload || credentials === 'omit')
