@@ -92,9 +92,10 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
 
   override end(chunk?: Uint8Array | string): void {
     if (this.writableEnded) return;
+    // A mock answers before `dispatch` returns.
+    this.writableEnded = true;
     if (!this.#writes) this.#dispatch(this.#connection ? chunk : asTextIfItIs(chunk));
     else if (chunk) this.write(chunk);
-    this.writableEnded = true;
     this.#wakeUpload?.();
   }
 
