@@ -72,6 +72,7 @@ class Pool {
   readonly #waiters = new Set<Waiter>();
   /** How many streams the server last allowed on one session. */
   #streamLimit = Infinity;
+  #isGranting = false;
 
   constructor(key: string, options: ConnectionOptions, isShared: boolean) {
     this.#key = key;
@@ -103,12 +104,9 @@ class Pool {
 
   /** Gives waiters the room that there is, and starts or gives up handshakes to suit the rest. */
   #update(): void {
-    for (const waiter of this.#waiters) {
-      const session = this.withRoom();
-      if (!session) break;
-      this.#waiters.delete(waiter);
-      waiter.request.grant(streamOn(session, waiter.options));
-    }
+    // A request that is granted room reports a change, and thousands of them would overflow the stack.
+    if (this.#isGranting) return;
+    this.#grantRoom();
     let coming = this.#handshakes.size;
     for (const session of this.#sessions) {
       if (!session.isUsable) this.#sessions.delete(session);
@@ -123,6 +121,20 @@ class Pool {
     }
     const wanted = Math.max(1, Math.ceil(this.#waiters.size / this.#streamLimit));
     for (; coming < wanted; coming++) void this.#shakeHands();
+  }
+
+  #grantRoom(): void {
+    this.#isGranting = true;
+    try {
+      for (const waiter of this.#waiters) {
+        const session = this.withRoom();
+        if (!session) break;
+        this.#waiters.delete(waiter);
+        waiter.request.grant(streamOn(session, waiter.options));
+      }
+    } finally {
+      this.#isGranting = false;
+    }
   }
 
   async #shakeHands(): Promise<void> {

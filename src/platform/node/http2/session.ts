@@ -23,6 +23,7 @@ export class Session {
   readonly #session: ClientHttp2Session;
   readonly #socket: Socket;
   readonly #isShared: boolean;
+  readonly #maxHeaderSize: number;
   readonly #onChange: () => void;
   #users = 0;
   #isRetired = false;
@@ -32,6 +33,7 @@ export class Session {
   constructor(socket: Socket, maxHeaderSize = MAX_HEADER_SIZE, isShared: boolean, onChange: () => void) {
     this.#socket = socket.setKeepAlive(true, 1000);
     this.#isShared = isShared;
+    this.#maxHeaderSize = maxHeaderSize;
     this.#onChange = onChange;
     // Each request names its own authority.
     const session = (this.#session = http2.connect('https://localhost', {
@@ -65,6 +67,13 @@ export class Session {
   /** Whether the connection is gone, and not just one of its streams. */
   get isLost(): boolean {
     return this.#session.destroyed || this.#socket.destroyed;
+  }
+
+  /** Node applies the limit only to the streams that are opened after the server has acknowledged it. */
+  allowsHead(raw: string[]): boolean {
+    let size = (raw.length / 2) * HEADER_OVERHEAD;
+    for (const text of raw) size += text.length;
+    return size <= this.#maxHeaderSize;
   }
 
   reserve(): void {

@@ -116,6 +116,12 @@ export class StreamRequest extends BaseRequest {
 
   #onHead(statusCode: number, raw: string[]): void {
     if (this.destroyed) return;
+    if (!this.#session.allowsHead(raw)) {
+      this.reusedSocket = false;
+      return void this.destroy(
+        new HyperquextError('ECONNRESET', 'the stream was reset, since its head is above maxHeaderSize'),
+      );
+    }
     const message = new Message(statusCode, '', withoutPseudoHeaders(raw), {
       read: () => this.#stream!.resume(),
       // An upload may go on beside a response that has been read to its end.
