@@ -1,11 +1,14 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { certificates } from '../test/support/certificates.js';
 import { freePort, requireProgram, startProgram } from './programs.js';
 
-/** Starts nginx on loopback. `servers` gets three ports, the TLS lines and the folder, and returns the server blocks. */
-export async function startNginx(servers) {
+/**
+ * Starts nginx on loopback. `servers` gets three ports, the TLS lines and the folder, and returns the server blocks.
+ * Only with `workers` can it reload.
+ */
+export async function startNginx(servers, { workers = false } = {}) {
   const root = mkdtempSync(path.join(tmpdir(), 'hyperquext-nginx-'));
   const ports = [await freePort(), await freePort(), await freePort()];
   const { server, client } = certificates();
@@ -16,7 +19,7 @@ export async function startNginx(servers) {
     'server.pem': server.cert + server.key,
     'client.pem': client.cert,
     'nginx.conf': `
-      daemon off; master_process off; pid ${root}/pid;
+      daemon off; master_process ${workers ? 'on' : 'off'}; pid ${root}/pid;
       events { worker_connections 4096; }
       http {
         access_log off; sendfile on; keepalive_requests 10000000; root ${root}; ${temporary.join(' ')}
@@ -28,10 +31,12 @@ export async function startNginx(servers) {
     requireProgram('nginx'),
     ['-p', root, '-c', 'nginx.conf', '-e', `${root}/log`],
     ports[0],
+    { detached: workers },
   );
   async function stop() {
     await program.stop();
     rmSync(root, { recursive: true });
   }
-  return { root, ports, stop };
+  const reload = () => process.kill(Number(readFileSync(`${root}/pid`, 'utf8')), 'SIGHUP');
+  return { root, ports, stop, reload };
 }
