@@ -1,8 +1,9 @@
-// Runs the Node specs, several files at a time: node test/run.js [WORD...] [--undici] [--watch] [mocha's options]
+// Runs the Node specs, several files at a time: node test/run.js [WORD...] [--undici | --http2] [--watch] [mocha's options]
 // The words choose files by their paths, and come before mocha's options.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync, watch } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, watch, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { specFiles } from './support/spec-files.js';
@@ -11,11 +12,25 @@ import { specFiles } from './support/spec-files.js';
 const JOBS = 5;
 
 const args = process.argv.slice(2);
-const rest = args.filter((arg) => arg !== '--undici' && arg !== '--watch');
+const rest = args.filter((arg) => !['--undici', '--http2', '--watch'].includes(arg));
 const firstOption = rest.findIndex((arg) => arg.startsWith('-'));
 const words = firstOption < 0 ? rest : rest.slice(0, firstOption);
 const mochaOptions = rest.slice(words.length);
 if (args.includes('--undici')) mochaOptions.push('--require', './test/support/on-undici.js');
+const onHttp2 = args.includes('--http2');
+
+/** The specs that are not portable start HTTP/1.1 servers of their own. */
+const filesWith = (chosen) => specFiles(chosen).filter((file) => !onHttp2 || file.includes('.portable.'));
+
+/** Gives the scripted server a certificate that the specs trust. Node reads the variable only as it starts. */
+async function trustNewIdentity() {
+  const { server } = (await import('./support/certificates.js')).certificates();
+  const folder = mkdtempSync(path.join(tmpdir(), 'hyperquext-'));
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  process.env.HTTP2_IDENTITY = JSON.stringify(server);
+  process.env.NODE_EXTRA_CA_CERTS = path.join(folder, 'ca.pem');
+  writeFileSync(process.env.NODE_EXTRA_CA_CERTS, server.cert);
+}
 
 async function node(...given) {
   const [code] = await once(spawn(process.execPath, given, { stdio: 'inherit' }), 'exit');
@@ -26,12 +41,12 @@ async function node(...given) {
 const isLong = (file) => readFileSync(file, 'utf8').includes('this.timeout(');
 
 function runSpecs() {
-  const unknown = words.find((word) => specFiles([word]).length === 0);
+  const unknown = words.find((word) => filesWith([word]).length === 0);
   if (unknown) {
     console.error(`No spec has "${unknown}" in its path.`);
     return 1;
   }
-  const files = specFiles(words).sort((one, other) => isLong(other) - isLong(one));
+  const files = filesWith(words).sort((one, other) => isLong(other) - isLong(one));
   const jobs = mochaOptions.some((arg) => /^(-j|--jobs)/.test(arg))
     ? []
     : [`--jobs=${Math.min(JOBS, files.length)}`];
@@ -50,6 +65,7 @@ async function nextChange(...roots) {
   await sleep(100);
 }
 
+if (onHttp2) await trustNewIdentity();
 while (args.includes('--watch')) {
   const changed = nextChange('src', 'test');
   if ((await node('scripts/set-up.js', 'node')) === 0) await runSpecs();

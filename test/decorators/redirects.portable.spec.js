@@ -12,6 +12,7 @@ import {
   pattern,
   script,
   sha256,
+  transport,
   via,
 } from '../support/portable.js';
 
@@ -135,12 +136,14 @@ describe('redirects', () => {
     const home = await script({});
     const away = await script(to(home.url));
     const start = await script(to('?same'), to(away.otherUrl));
-    const headers = { Cookie: 'a=1', Host: 'named.test', 'X-Other': 'goes' };
+    // Over TLS, the name must be one that the certificate has.
+    const host = transport === 'http2' ? 'target.test' : 'named.test';
+    const headers = { Cookie: 'a=1', Host: host, 'X-Other': 'goes' };
     await follow(start.url.replace('//', '//me:pw@'), via({ headers })).bytes();
     assert.include((await start.log())[1].headers, {
       authorization: 'Basic bWU6cHc=',
       cookie: 'a=1',
-      host: 'named.test',
+      host,
     });
     for (const [{ headers: got }] of [await away.log(), await home.log()]) {
       assert.deepEqual([got.authorization, got.cookie, got['x-other']], [undefined, undefined, 'goes']);

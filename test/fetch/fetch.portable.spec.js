@@ -13,6 +13,7 @@ import {
   script,
   sleep,
   streams,
+  transport,
   utf8,
   via,
 } from '../support/portable.js';
@@ -29,7 +30,8 @@ async function seen(response) {
   return {
     status,
     ok,
-    statusText,
+    // HTTP/2 has no reason phrase, and the platform's fetch may speak HTTP/1.1 to the same server.
+    statusText: transport === 'http2' || statusText,
     redirected,
     url: url.replace(/\d+(?=$|\?)/, ''),
     listed,
@@ -138,7 +140,8 @@ const CALLS = {
       [{ size: 9000, stallAfter: 3000 }],
       get(() => ({ signal: AbortSignal.timeout(100) })),
     ],
-    'a status of 999': [[{ status: 999 }], get()],
+    // node:http2 serves no status above 599. test/platform/http2/headers.spec.js sends one by hand.
+    'the highest status': [[{ status: transport === 'http2' ? 599 : 999 }], get()],
   }),
 };
 

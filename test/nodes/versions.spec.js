@@ -8,6 +8,7 @@ import { serve } from '../support/servers.js';
 
 const ON_HTTP = ['test/run.js'];
 const ON_UNDICI = [...ON_HTTP, '--undici'];
+const ON_HTTP2 = [...ON_HTTP, '--http2'];
 
 /** A copy of the checkout, with the project's undici in place of ours. */
 function checkoutWithUndiciOf(project) {
@@ -46,6 +47,7 @@ describe('the specs', () => {
       const node = project.path('node_modules/.bin/node');
       const cwd = checkoutWithUndiciOf(project);
       const reports = [await run(node, ON_HTTP, { cwd }), await run(node, ON_UNDICI, { cwd })];
+      if (version === 'latest') reports.push(await run(node, ON_HTTP2, { cwd }));
       const passing = reports.map((report) => /(\d{3,}) passing/.exec(report)[1]);
       console.log(`\n  Node ${(await run(node, ['-v'])).trim()}: ${passing.join(' and ')} passing`);
       assert.match(

@@ -3,13 +3,18 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
+import http2 from 'node:http2';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pattern } from './pattern.js';
 
 const CHUNK = 64 * 1024;
+const HTTP2_OPTIONS = { allowHTTP1: true, maxSendHeaderBlockLength: 1 << 20, maxSessionMemory: 1024 };
 
-/** Listens on two ports, which are two origins. `fallback` serves every other path. */
-export async function startScriptedServer(fallback = (req, res) => res.writeHead(404).end()) {
+/**
+ * Listens on two ports, which are two origins. `fallback` serves every other path.
+ * With an `identity`, which is a key and a certificate, it offers HTTP/2 over TLS.
+ */
+export async function startScriptedServer(fallback = (req, res) => res.writeHead(404).end(), identity) {
   const scripts = [];
 
   async function handle(req, res) {
@@ -19,7 +24,7 @@ export async function startScriptedServer(fallback = (req, res) => res.writeHead
       return res.end(String(scripts.push({ replies, log: [] }) - 1));
     }
     if (kind === 'log')
-      return res.setHeader('cache-control', 'no-store').end(JSON.stringify(scripts[id].log));
+      return res.writeHead(200, { 'cache-control': 'no-store' }).end(JSON.stringify(scripts[id].log));
     if (kind !== 's') return fallback(req, res);
 
     allowOrigin(req, res);
@@ -28,27 +33,61 @@ export async function startScriptedServer(fallback = (req, res) => res.writeHead
     const entry = {
       method: req.method,
       url: req.url,
-      headers: req.headers,
+      headers: req.stream ? asInHttp1(req.headers) : req.headers,
       port: req.socket.remotePort,
       at: Date.now(),
       sent: 0,
     };
-    res.on('close', () => Object.assign(entry, { closed: true, finished: res.writableFinished }));
+    res.on('close', () =>
+      Object.assign(entry, {
+        closed: true,
+        finished: req.stream ? !req.stream.aborted && !req.stream.rstCode : res.writableFinished,
+      }),
+    );
     await answer(replies[Math.min(log.push(entry), replies.length) - 1], req, res, entry).catch(() =>
       res.destroy(),
     );
   }
 
+  const sockets = new Set();
   const servers = [0, 1].map(() =>
-    http.createServer({ maxHeaderSize: 1 << 20, keepAliveTimeout: 60_000 }, handle).listen(0, '127.0.0.1'),
+    (identity
+      ? http2.createSecureServer({ ...identity, ...HTTP2_OPTIONS }, handle)
+      : http.createServer({ maxHeaderSize: 1 << 20, keepAliveTimeout: 60_000 }, handle)
+    )
+      .on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))))
+      .listen(0, '127.0.0.1'),
   );
   await Promise.all(servers.map((server) => once(server, 'listening')));
-  const [origin, otherOrigin] = servers.map((server) => `http://127.0.0.1:${server.address().port}`);
+  const [origin, otherOrigin] = servers.map(
+    (server) => `${identity ? 'https' : 'http'}://127.0.0.1:${server.address().port}`,
+  );
   return {
     origin,
     otherOrigin,
-    close: () => servers.forEach((server) => server.close().closeAllConnections()),
+    close() {
+      for (const server of servers) server.close();
+      for (const socket of sockets) socket.destroy();
+    },
   };
+}
+
+function asInHttp1(headers) {
+  const plain = Object.entries(headers).filter(([name]) => !name.startsWith(':'));
+  return { host: headers[':authority'], ...Object.fromEntries(plain) };
+}
+
+/** Not by `writeHead`, which ends a body a turn after its last byte. Node sends only one Content-Type line. */
+function respond(stream, status, headers) {
+  const fields = { ...headers, ':status': status };
+  if (Array.isArray(fields['content-type'])) fields['content-type'] = fields['content-type'].join(', ');
+  stream.respond(fields);
+  return stream;
+}
+
+/** Other requests share the connection, so only the stream is cut. Its `close` would first end the body. */
+function reset(stream) {
+  stream.destroy(new Error('the script says so'));
 }
 
 function allowOrigin(req, res) {
@@ -72,7 +111,7 @@ async function answer(reply, req, res, entry) {
   const received = await receive(req, entry);
   if (reply.delay) await sleep(reply.delay);
   if (reply.silent) return;
-  if (reply.hangUp) return req.socket.destroy();
+  if (reply.hangUp) return req.stream ? reset(req.stream) : req.socket.destroy();
 
   const given = reply.echo
     ? received
@@ -105,21 +144,22 @@ async function answer(reply, req, res, entry) {
   if (!reply.chunked && !reply.endless && status !== 204 && status !== 304)
     headers['content-length'] ??= end - start;
   for (const name in headers) if (headers[name] === null) delete headers[name];
-  res.writeHead(status, headers);
+  const body = req.stream ? respond(req.stream, status, headers) : res.writeHead(status, headers);
 
   const stop = Math.min(end, start + (reply.cutAfter ?? reply.stallAfter ?? Infinity));
-  for (let at = start; at < stop && !res.destroyed;) {
+  for (let at = start; at < stop && !body.destroyed;) {
     const chunk = slice(at, Math.min(stop, at + (reply.chunkSize ?? CHUNK)));
     at += chunk.length;
     entry.sent += chunk.length;
-    if (at === end && !reply.interval && reply.cutAfter === undefined) return res.end(chunk);
-    await new Promise((resolve) => res.write(chunk, resolve));
+    if (at === end && !reply.interval && reply.cutAfter === undefined) return body.end(chunk);
+    await new Promise((resolve) => body.write(chunk, resolve));
     if (reply.interval) await sleep(reply.interval);
   }
-  if (reply.stallAfter !== undefined) return res.write('');
-  if (reply.cutAfter === undefined || reply.cutAfter > end - start) return res.end();
-  res.write('');
+  if (reply.stallAfter !== undefined) return body.write('');
+  if (reply.cutAfter === undefined || reply.cutAfter > end - start) return body.end();
+  body.write('');
   // The pause lets a browser hand on what it has before it learns of the cut.
   await sleep(reply.cutDelay ?? 40);
-  req.socket.end();
+  if (req.stream) reset(req.stream);
+  else req.socket.end();
 }
