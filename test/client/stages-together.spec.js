@@ -109,3 +109,13 @@ describe('a 429', () => {
     assert.isAbove(arrivals[1] - arrivals[0], 950);
   });
 });
+
+describe('a Digest call that has not been challenged yet', () => {
+  it('gets no stored response that varies by login', async () => {
+    const headers = { 'cache-control': 'max-age=60', vary: 'Authorization' };
+    const { url } = await script({ headers, body: 'for guests' }, { body: 'asked' });
+    const client = createClient(via({ cache: true }));
+    await client(url).text();
+    assert.equal(await client(url, { auth: 'a:b', digest: true }).text(), 'asked');
+  });
+});
