@@ -5,7 +5,7 @@ import {
   type Hyperquext,
   type RequestFunction,
 } from '../../core/toolkit.js';
-import { handleRequest, type CacheState } from './handle-request.js';
+import type { CacheState, handleRequest } from './handle-request.js';
 import { hasBuiltInCache } from './node.js';
 import type { CacheOptions } from './options.js';
 
@@ -26,9 +26,19 @@ function withCache<Extra>(
     stores,
     background: { inner: inner as RequestFunction, refreshes: new SharedWork() },
   };
-  return intercept<CacheOptions>((options, next, context) =>
-    namesStore(options) ? handleRequest(options, next, context, state) : next(options),
-  )(inner);
+  return intercept<CacheOptions>((options, next, context) => {
+    if (!namesStore(options)) return next(options);
+    const run = (handle: typeof handleRequest): ReturnType<typeof next> =>
+      handle(options, next, context, state);
+    return loaded ? run(loaded) : load().then(run);
+  })(inner);
+}
+
+let loaded: typeof handleRequest | undefined;
+
+/** The cache is a fifth of a client's code, so it is loaded only when a store is given. */
+async function load(): Promise<typeof handleRequest> {
+  return (loaded = (await import('./handle-request.js')).handleRequest);
 }
 
 function namesStore(options: CacheOptions): boolean {
