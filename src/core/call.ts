@@ -1,6 +1,6 @@
 import { onceReceived } from '../platform/transport/arrival.js';
 import type { Duplex } from '../platform/index.js';
-import type { ClientRequest, Progress } from '../platform/transport/types.js';
+import type { ClientRequest, Progress, Reading, ReadingListener } from '../platform/transport/types.js';
 import { aborted, callSafely } from './errors.js';
 import type { ParsedOptions } from './request/options.js';
 import type { Payload } from './upload/types.js';
@@ -62,6 +62,7 @@ export class Call implements InterceptContext {
   onRead: (() => void) | undefined;
   /** How many of the listeners for `request` are ours, and only look. */
   requestWatchers = 0;
+  #reading: Reading | undefined;
   #parts: Part[] = [];
   #controller: AbortController | undefined;
   #closed = false;
@@ -100,6 +101,12 @@ export class Call implements InterceptContext {
   /** The upload is that of the outermost call, unless something has been written to an inner one. */
   upload(): WrittenUpload | undefined {
     return (this.written && !this.written.touched && this.outer?.upload()) || this.written;
+  }
+
+  /** Tells this request and the later ones. The first word stands: `sse` says `feed` before its parser says `lines`. */
+  readAs(reading?: Reading): void {
+    this.#reading ??= reading;
+    if (this.#reading) (this.lastRequest as ReadingListener | undefined)?.readAs?.(this.#reading);
   }
 
   noteUpload(whole = ALL_SENT): void {

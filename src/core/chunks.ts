@@ -1,4 +1,4 @@
-import { Buffer } from '../platform/index.js';
+import { Buffer, untaggedKind } from '../platform/index.js';
 import { DONE, iterable, iterate, type EventStream } from '../platform/bytes/iterate.js';
 import { invalid } from './errors.js';
 
@@ -22,7 +22,9 @@ export function holdsBytes(value: unknown): boolean {
 
 /** The tag, unlike instanceof, also knows objects from another frame or sandbox. */
 export function kindOf(value: unknown): string | undefined {
-  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+  return (
+    (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag] ?? untaggedKind(value)
+  );
 }
 
 export function isEventStream(source: unknown): source is EventStream {

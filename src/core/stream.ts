@@ -203,6 +203,7 @@ export class ProxyStream extends Duplex implements CallStream {
     this.sent = true;
     this.call.lastRequest = request;
     setCall(request, this.call);
+    this.call.readAs();
     if (this.#settings) for (const apply of this.#settings) apply(request);
   }
 

@@ -20,6 +20,11 @@ export interface Decoder {
   decode(bytes?: Uint8Array, options?: { stream?: boolean }): string;
 }
 
+export type UrlParts = Pick<
+  URL,
+  'protocol' | 'username' | 'password' | 'host' | 'hostname' | 'port' | 'pathname' | 'search'
+>;
+
 export interface Clock {
   setTimeout(task: () => void, delay: number): unknown;
   clearTimeout(handle: never): void;
@@ -35,6 +40,12 @@ export interface Platform {
   request: Basequest;
   /** The URL that relative URLs are resolved against. */
   documentUrl(): string | undefined;
+  /** Throws if it is not a URL. */
+  parseUrl(uri: string, base?: string): UrlParts;
+  /** Whether the runtime reads this URL by itself, with no server. */
+  isLocalUrl(uri: string): boolean;
+  /** The name of a value's class, where the runtime gives that class no tag. */
+  untaggedKind(value: unknown): string | undefined;
   /** Reports the steps of connecting, if there are any and they can be seen. */
   watchConnection(request: ClientRequest, onStep: (step: ConnectionStep) => void): void;
   /** Whether a part of the request has gone out. Under a mock that can be so while it still seems to connect. */

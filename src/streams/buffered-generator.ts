@@ -28,6 +28,11 @@ export class BufferedGenerator<Item> implements AsyncGenerator<Item, void, undef
     this.#source = source;
   }
 
+  /** As a native one has. It keeps Vue from wrapping it in a Proxy, which private fields do not survive. */
+  get [Symbol.toStringTag](): string {
+    return 'AsyncGenerator';
+  }
+
   [Symbol.asyncIterator](): this {
     return this;
   }

@@ -10,6 +10,7 @@ import {
   type RequestProxy,
 } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
+import type { ReadingListener } from '../platform/transport/types.js';
 import { BufferedGenerator } from './buffered-generator.js';
 
 /** A request, a response, or any other stream of bytes. */
@@ -33,6 +34,7 @@ export function parseSource<Item>(
 ): BufferedGenerator<Item> {
   const stream = callOf(source)?.stream;
   if (stream) endUntouchedUpload(stream);
+  (stream?.call ?? (source as ReadingListener)).readAs?.('lines');
   // A failure before the first read is thrown by that read.
   if (isEventStream(source)) source.on('error', ignore);
   let chunks: AsyncIterableIterator<Uint8Array> | undefined;

@@ -1,4 +1,4 @@
-import { getHeader, ignore, sleep, type RequestProxy } from '../core/toolkit.js';
+import { callOf, getHeader, ignore, sleep, type RequestProxy } from '../core/toolkit.js';
 import { HyperquextError, isNetworkFailure } from '../platform/error.js';
 import { Buffer } from '../platform/index.js';
 import { isThenable } from '../platform/util/thenable.js';
@@ -66,7 +66,8 @@ function checkHead(source: ByteSource): void {
 function reconnecting(open: EventStreamOpener, state: EventStreamState, options: SseOptions): Events {
   const { maxRetries = 10, signal, maxEventBytes } = options;
   const cancellation = new AbortController();
-  let current: { request: RequestProxy; events: BufferedGenerator<ServerSentEvent> } | undefined;
+  let current:
+    { request: RequestProxy; events: BufferedGenerator<ServerSentEvent>; hadEvents?: boolean } | undefined;
   let unanswered = 0;
   let isFirst = true;
 
@@ -80,9 +81,11 @@ function reconnecting(open: EventStreamOpener, state: EventStreamState, options:
     }
     const { request, events } = current;
     try {
-      if (await events.takeBuffered(items)) return true;
+      if (await events.takeBuffered(items)) return (current.hadEvents = true);
     } catch (error) {
-      if (!isNetworkFailure(error)) throw error;
+      // XHR keeps all that it has received, so it gives a connection up at a limit.
+      const isFull = current.hadEvents && (error as { mayReconnect?: boolean }).mayReconnect;
+      if (!isFull && !isNetworkFailure(error)) throw error;
       if (!request.res) {
         if (unanswered >= maxRetries) throw error;
         unanswered++;
@@ -109,6 +112,7 @@ async function connect(open: EventStreamOpener, state: EventStreamState): Promis
   // Only a promise is awaited, because during an `await` a browser would send the request without the
   // headers.
   const request = isThenable(opened) ? await opened : opened;
+  callOf(request)?.readAs('feed');
   for (const [name, value] of Object.entries(headers)) {
     const given = getHeader(request.reqopts.headers, name);
     const mayReplaceAccept = (!given || given === '*/*') && !isThenable(opened);

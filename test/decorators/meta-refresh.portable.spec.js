@@ -2,7 +2,7 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { metaRefresh } from 'hyperquext/decorators';
-import { failure, outcome, script, streams, via } from '../support/portable.js';
+import { asPieces, failure, outcome, script, via } from '../support/portable.js';
 
 const request = metaRefresh(hyperquext);
 const page = (body, more) => ({ body, headers: { 'content-type': 'text/html' }, ...more });
@@ -76,12 +76,10 @@ describe('metaRefresh', () => {
     await failure(createClient(via({ metaRefresh: true, maxRedirects: 2 }))(url), 'ETOOMANYREDIRECTS');
   });
 
-  if (streams) {
-    it('hands over a page that is still being written', async () => {
-      const { url } = await script(page(`<body><p>${'x'.repeat(5000)}`, { stallAfter: 3000 }));
-      const req = request(url, via());
-      assert.isNotEmpty(await new Promise((resolve) => req.once('data', resolve)));
-      req.abort();
-    });
-  }
+  it('hands over a page that is still being written', async () => {
+    const { url } = await script(page(`<body><p>${'x'.repeat(5000)}`, { stallAfter: 3000 }));
+    const req = asPieces(request(url, via()));
+    assert.isNotEmpty(await new Promise((resolve) => req.once('data', resolve)));
+    req.abort();
+  });
 });

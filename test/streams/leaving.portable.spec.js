@@ -1,7 +1,7 @@
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { batch, each, lines, paginate, sse } from 'hyperquext/streams';
-import { disconnected, eventually, rejection, script, streams, utf8, via } from '../support/portable.js';
+import { disconnected, eventually, rejection, script, utf8, via } from '../support/portable.js';
 
 const stalling = () =>
   script({ body: 'data: 1\n\nrest', stallAfter: 9, headers: { 'content-type': 'text/event-stream' } });
@@ -32,22 +32,19 @@ describe('leaving a helper', () => {
     });
   }
 
-  if (streams) {
-    it('by break closes the connection under each', async () => {
-      const site = await stalling();
-      for await (const { value } of each(lines(hyperquext(site.url, via())), (line) => line))
-        if (value) break;
-      await disconnected(site);
-    });
+  it('by break closes the connection under each', async () => {
+    const site = await stalling();
+    for await (const { value } of each(lines(hyperquext(site.url, via())), (line) => line)) if (value) break;
+    await disconnected(site);
+  });
 
-    it('by abort() under sse gives an AbortError', async () => {
-      const req = hyperquext((await stalling()).url, via());
-      const events = sse(req);
-      await events.next();
-      req.abort();
-      assert.equal((await rejection(events.next())).name, 'AbortError');
-    });
-  }
+  it('by abort() under sse gives an AbortError', async () => {
+    const req = hyperquext((await stalling()).url, via());
+    const events = sse(req);
+    await events.next();
+    req.abort();
+    assert.equal((await rejection(events.next())).name, 'AbortError');
+  });
 
   it('by its signal cancels a web stream under sse', async () => {
     let cancelled = false;

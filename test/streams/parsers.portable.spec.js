@@ -9,7 +9,6 @@ import {
   script,
   seeded,
   sleep,
-  streams,
   toArray,
   utf8,
   via,
@@ -147,20 +146,18 @@ describe('lines, ndjson and sse', () => {
     await rejection(toArray(reader), 'ERR_INVALID_URL');
   });
 
-  if (streams) {
-    for (const [name, read] of Object.entries({
-      lines,
-      sse,
-      'a reconnecting sse': (req) => sse(() => req),
-    })) {
-      it(`close the connection when the loop over ${name} is left`, async () => {
-        const site = await script(events('data: 1\n\n', { endless: true, interval: 5 }));
-        const iterator = read(hyperquext(site.url, via()));
-        assert.isFalse((await iterator.next()).done);
-        await iterator.return();
-        await disconnected(site);
-      });
-    }
+  for (const [name, read] of Object.entries({
+    lines,
+    sse,
+    'a reconnecting sse': (req) => sse(() => req),
+  })) {
+    it(`close the connection when the loop over ${name} is left`, async () => {
+      const site = await script(events('data: 1\n\n', { endless: true, interval: 5 }));
+      const iterator = read(hyperquext(site.url, via()));
+      assert.isFalse((await iterator.next()).done);
+      await iterator.return();
+      await disconnected(site);
+    });
   }
 
   describe('sse with a function', () => {

@@ -5,8 +5,9 @@ export { seeded } from './seeded.js';
 
 export const { origin, otherOrigin, runtime, transport } = globalThis.testEnvironment;
 export const inNode = runtime === 'node';
-/** XHR hands over the body only when it is whole. */
+/** XHR hands over a body that is not read as text only when it is whole. */
 export const streams = transport !== 'xhr';
+export const asPieces = (req) => (streams ? req : req.setEncoding('utf8'));
 export const MiB = 1024 * 1024;
 
 /** The options, on the transport under test. */

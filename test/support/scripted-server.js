@@ -93,6 +93,7 @@ function reset(stream) {
 function allowOrigin(req, res) {
   if (!req.headers.origin) return;
   res.setHeader('access-control-allow-origin', req.headers.origin);
+  res.setHeader('access-control-allow-credentials', 'true');
   res.setHeader('access-control-allow-headers', req.headers['access-control-request-headers'] ?? '');
   res.setHeader('access-control-allow-methods', req.headers['access-control-request-method'] ?? '');
   res.setHeader('access-control-expose-headers', '*');

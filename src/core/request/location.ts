@@ -1,5 +1,5 @@
 import { HyperquextError } from '../../platform/error.js';
-import { documentUrl } from '../../platform/index.js';
+import { documentUrl, isLocalUrl, parseUrl } from '../../platform/index.js';
 import { credentialsOf } from '../../platform/transport/userinfo.js';
 import type { Location, ParsedOptions } from './options.js';
 
@@ -7,10 +7,10 @@ import type { Location, ParsedOptions } from './options.js';
 export function parseLocation(uri: string, base = documentUrl(), pathAsIs?: boolean): Location | undefined {
   // The URL parser would drop a newline, and the request would go somewhere it was not sent.
   if (/[\r\n\0]/.test(uri)) return undefined;
-  let url: URL;
+  let url;
   let search: string;
   try {
-    url = new URL(uri, base);
+    url = parseUrl(uri, base);
     // A signature covers the query as it was written, so only what cannot be sent is escaped.
     search = /^[^?#]*(\?[^#]*)/.exec(uri.trim())?.[1]!.replace(/[^!-~]+/g, encodeURI) ?? url.search;
   } catch {
@@ -35,12 +35,29 @@ export function parseLocation(uri: string, base = documentUrl(), pathAsIs?: bool
 /** Sets the parts of the URL from `uri`. Without a valid one, `href` is left empty. */
 export function locate(options: ParsedOptions): ParsedOptions {
   const { baseUrl, pathAsIs, uri } = options;
+  if (isLocalUrl(uri)) return Object.assign(options, localLocation(uri));
   const prefixed = baseUrl && !/^[a-z][a-z\d+.-]*:\/\//i.test(uri) ? joinUrl(String(baseUrl), uri) : uri;
   const location = prefixed ? parseLocation(prefixed, undefined, pathAsIs) : undefined;
   // Credentials that came with one URL do not go on to another.
   if (options.userinfo && options.auth === options.userinfo) options.auth = undefined;
   if (location?.userinfo) options.auth = location.userinfo;
   return Object.assign(options, location ?? { href: '' });
+}
+
+function localLocation(uri: string): Location {
+  const href = uri.replace(/#.*/s, '');
+  const protocol = href.slice(0, 5).toLowerCase();
+  return {
+    href,
+    protocol,
+    host: '',
+    hostname: '',
+    port: null,
+    path: '/',
+    pathname: '/',
+    search: null,
+    userinfo: undefined,
+  };
 }
 
 function joinUrl(base: string, rest: string): string {
@@ -53,6 +70,7 @@ function joinUrl(base: string, rest: string): string {
 }
 
 export function withQuery(uri: string, query: string): string {
+  if (isLocalUrl(uri)) return uri;
   const [address = ''] = uri.split('#', 1);
   return address + (!address.includes('?') ? '?' : /[?&]$/.test(address) ? '' : '&') + query;
 }

@@ -67,6 +67,7 @@ function collectBody(stream: CallStream): Promise<ChunkBuffer> {
   const { res, reqopts, call } = stream;
   checkUnread(stream);
   endUntouchedUpload(stream);
+  call.readAs('whole');
   const limit = reqopts.maxBytes ?? MAX_COLLECTED_BYTES;
   const collected = collect(stream, limit);
   const check = (response: HyperquextResponse): void => {

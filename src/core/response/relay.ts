@@ -43,15 +43,16 @@ export class ResponseRelay {
     this.#response.prependListener('data', (chunk: Uint8Array) =>
       this.#report((this.#relayed += chunk.length)),
     );
-    // XHR has no data to give before the end, but knows how much has come.
+    // Where XHR has no data to give before the end, it still knows how much has come.
     this.#stream.finalRequest!.on('downloaded', (size: number) => this.#pulled && this.#report(size));
   }
 
   #report(transferred: number): void {
     if (transferred <= this.#reported) return;
     this.#reported = transferred;
-    const total = contentLength(this.#response.headers);
     // Across origins a browser may show the compressed length and hide the coding.
+    const { hidesCoding } = this.#response as { hidesCoding?: boolean };
+    const total = hidesCoding ? undefined : contentLength(this.#response.headers);
     this.#stream.call.emit('downloadProgress', {
       transferred,
       total: transferred > total! ? undefined : total,

@@ -86,6 +86,17 @@ function fromBlobs(parts: Blob[], type: string): Payload {
   };
 }
 
+/** React Native's form names files that only its own XHR can read. */
+function sentByPlatform(form: FormData): Payload {
+  return {
+    blob: form as FormData & Blob,
+    replayable: true,
+    open() {
+      throw invalid('this FormData cannot be read');
+    },
+  };
+}
+
 /** Gives the payload the type and length that its stream knows of. */
 export function describe(payload: Payload, stream: object): Payload {
   const facts = describeStream(stream);
@@ -129,6 +140,7 @@ function toPayload(source: BodySource, limit: number | undefined): Payload {
   if (kind === 'URLSearchParams') return formPayload(String(source));
   if (kind === 'Blob' || kind === 'File') return fromBlobs([source as Blob], (source as Blob).type);
   if (kind === 'FormData' && !isEventStream(source)) {
+    if (!(Symbol.iterator in Object(source))) return sentByPlatform(source as FormData);
     const { parts, type } = encodeMultipart(source as FormData);
     return fromBlobs(parts, type);
   }

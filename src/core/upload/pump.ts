@@ -45,7 +45,7 @@ export function upload(
   if (payload) prepareHead(request, length === undefined);
   const continued = length === 0 ? undefined : whenContinued(request);
   if (length === 0 || (singleWrite && !continued)) {
-    request.end(length ? (singleWrite as Uint8Array) : undefined);
+    request.end(length === 0 ? undefined : (singleWrite as Uint8Array));
     if (length && !gathers) listener.uploading(length, total);
     return listener.uploaded();
   }

@@ -1,10 +1,11 @@
-import { Buffer } from './buffer.js';
 import { BaseRequest, originOf, type Written } from '../transport/base-request.js';
 import { HyperquextError, MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
 import { Message } from '../transport/message.js';
 import { hasNullBody } from '../transport/statuses.js';
 import { nextTick } from '../streams.js';
-import type { IncomingMessage, TransportOptions } from '../transport/types.js';
+import type { IncomingMessage, Reading, TransportOptions } from '../transport/types.js';
+import { Buffer } from './buffer.js';
+import { isLocalUrl } from './url.js';
 
 // Sending the request without one of these could send it to the wrong place or as the wrong party.
 const UNSAFE_TO_IGNORE =
@@ -13,7 +14,15 @@ const UNSAFE_TO_IGNORE =
 // The browser frames the message itself.
 const FRAMING = /^(content-length|transfer-encoding|connection|keep-alive|accept-encoding|expect)$/;
 
+/** Above this, Chromium sends a Blob without holding the page up. */
+const LARGE_UPLOAD = 1024 * 1024;
+
 export type UploadBody = Uint8Array | Blob | FormData | ReadableStream | null;
+
+/** React Native's fetch does not. A test's stand-in for fetch may come without a Response class. */
+export function fetchStreams(): boolean {
+  return !globalThis.Response || 'body' in Response.prototype;
+}
 
 /** What fetch and XHR share: the upload is gathered, and sent at `end()`. */
 export abstract class BrowserRequest extends BaseRequest {
@@ -21,9 +30,11 @@ export abstract class BrowserRequest extends BaseRequest {
   gathers = true;
   protected readonly options: TransportOptions;
   protected readonly url: string;
-  #parts: Blob[] = [];
+  #parts: Uint8Array[] = [];
   #gathered = 0;
-  /** How many bytes of the body are still to come, if the page can know. */
+  /** How many bytes of the body have come. */
+  protected loaded = 0;
+  /** How many must come, if the page can know. */
   #bytesExpected = 0;
 
   constructor(options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
@@ -33,25 +44,41 @@ export abstract class BrowserRequest extends BaseRequest {
         throw unsupported(name);
     }
     this.options = options;
-    this.url = originOf(options) + this.path;
+    const { href = '' } = options as { href?: string };
+    this.url = isLocalUrl(href) ? href : originOf(options) + this.path;
+  }
+
+  /** A tag keeps Vue from wrapping the request in a Proxy. */
+  get [Symbol.toStringTag](): string {
+    return 'ClientRequest';
+  }
+
+  readAs(reading: Reading): void {
+    if (reading === 'feed' && !fetchStreams()) this.destroy(unsupported('streaming on fetch'));
   }
 
   override write(chunk: Uint8Array | string, written?: Written): boolean {
-    const part = new Blob([chunk as BlobPart]);
+    // Copied, since the writer is told at once that it was taken.
+    const part = Buffer.from(chunk);
     const limit = this.options.maxUploadBuffer ?? MAX_COLLECTED_BYTES;
-    this.#gathered += part.size;
+    this.#gathered += part.length;
     if (this.#gathered > limit) this.destroy(tooLarge('the upload', 'maxUploadBuffer', limit));
     else this.#parts.push(part);
     if (written) nextTick(written);
     return true;
   }
 
-  override end(chunk?: Uint8Array | string | Blob): void {
-    const parts = chunk ? [...this.#parts, chunk as BlobPart] : this.#parts;
-    this.#parts = [];
-    const body = parts.length ? new Blob(parts) : null;
-    this.#gathered = body?.size ?? 0;
-    this.start(body);
+  /** Few bytes go as they are, since test tools cannot read a Blob. React Native cannot make one of bytes at all. */
+  override end(chunk?: Uint8Array | string | Blob | FormData): void {
+    const last = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+    const parts = this.#parts.splice(0);
+    let body: UploadBody;
+    if (last && !ArrayBuffer.isView(last))
+      body = parts.length ? new Blob([...parts, last] as BlobPart[]) : last;
+    else body = Buffer.concat(last ? [...parts, last] : parts);
+    this.#gathered = (body as Blob).size ?? (body as Uint8Array).length;
+    const prefersBlob = ArrayBuffer.isView(body) && body.length > LARGE_UPLOAD && 'stream' in Blob.prototype;
+    this.start(this.#gathered === 0 ? null : prefersBlob ? new Blob([body as BlobPart]) : body);
   }
 
   protected start(body: UploadBody): void {
@@ -109,6 +136,13 @@ export abstract class BrowserRequest extends BaseRequest {
     }
     // Across origins the browser may hide Content-Encoding, so Content-Length may count compressed bytes.
     const isSameOrigin = head.url.startsWith(`${globalThis.location?.origin}/`);
+    const showsCoding =
+      isSameOrigin ||
+      !globalThis.location ||
+      isLocalUrl(head.url) ||
+      /\*|content-encoding/i.test(message.headers['access-control-expose-headers'] ?? '');
+    // These two are own properties, so that a response that is made from this one has them too.
+    Object.assign(message, { hidesCoding: !showsCoding, readAs: (reading: Reading) => this.readAs(reading) });
     const hasBody = !hasNullBody(this.method, head.status);
     if (isSameOrigin && hasBody && !message.headers['transfer-encoding'])
       this.#bytesExpected = Number(message.headers['content-length']);
@@ -116,13 +150,13 @@ export abstract class BrowserRequest extends BaseRequest {
   }
 
   protected override receive(chunk: Buffer): boolean {
-    this.#bytesExpected -= chunk.length;
+    this.loaded += chunk.length;
     return super.receive(chunk);
   }
 
   /** Firefox ends a cut body as if it were whole, unless it is that of a 2xx in HTTP/1.1. */
   protected override complete(): void {
-    if (this.#bytesExpected > 0) this.fail();
+    if (this.loaded < this.#bytesExpected) this.fail();
     else super.complete();
   }
 }

@@ -1,9 +1,11 @@
+import { unsupported } from '../error.js';
+import { fetchStreams } from './browser-request.js';
 import type { Clock, Implements } from '../interface.js';
 import { onceEach } from '../util/once-each.js';
 import type { Basequest, TransportOptions } from '../transport/types.js';
 import { FetchRequest } from './fetch-request.js';
 import { nextTick } from './streams.js';
-import { XhrRequest } from './xhr-request.js';
+import { needOfFetch, XhrRequest } from './xhr-request.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
 
@@ -17,11 +19,27 @@ export function withoutPlatformRedirects<Options extends TransportOptions>(optio
 export const request: Basequest = (options, onResponse) => {
   const { stopsAtRedirect } = options as { stopsAtRedirect?: boolean };
   if (stopsAtRedirect && options.redirect !== 'error') options = { ...options, redirect: 'manual' };
-  // Only XHR reports how an upload is getting on.
-  const wantsXhr = (options as { reportUpload?: boolean }).reportUpload && !options.streamUpload;
-  const usual = !globalThis.fetch || (wantsXhr && globalThis.XMLHttpRequest) ? 'xhr' : 'fetch';
-  return new ((options.transport ?? usual) === 'xhr' ? XhrRequest : FetchRequest)(options, onResponse);
+  const transport = options.transport ?? bestTransport(options);
+  if (transport !== 'xhr' && !globalThis.fetch) throw unsupported('fetch');
+  return new (transport === 'xhr' ? XhrRequest : FetchRequest)(options, onResponse);
 };
+
+function bestTransport(options: TransportOptions & { reportUpload?: boolean }): 'fetch' | 'xhr' {
+  if (!globalThis.fetch) return 'xhr';
+  const needsFetch = needOfFetch(options) || (options.redirect ?? 'follow') !== 'follow';
+  // Only XHR reports how an upload is getting on, and in React Native only XHR streams.
+  const wantsXhr = options.reportUpload || !fetchStreams();
+  return wantsXhr && !needsFetch && globalThis.XMLHttpRequest ? 'xhr' : 'fetch';
+}
+
+export { isLocalUrl, parseUrl } from './url.js';
+
+/** React Native has its own classes for these. */
+export function untaggedKind(value: unknown): string | undefined {
+  return (['FormData', 'URLSearchParams'] as const).find(
+    (name) => globalThis[name] && value instanceof globalThis[name],
+  );
+}
 
 export function documentUrl(): string | undefined {
   return globalThis.document?.baseURI ?? globalThis.location?.href;

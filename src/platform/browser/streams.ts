@@ -2,6 +2,7 @@
 // the portable code, and its users, expect of Node 20.
 import stream from 'stream-browserify';
 import { iterate } from '../bytes/iterate.js';
+import type { ReadingListener } from '../transport/types.js';
 import process from './process.js';
 
 export { Buffer } from './buffer.js';
@@ -33,6 +34,17 @@ function modernise<Base extends StreamClass>(Base: Base): Base {
       if (this.destroyed) return this;
       this.errored = error ?? null;
       return super.destroy(error);
+    }
+
+    /** A tag keeps Vue from wrapping the stream in a Proxy, which private fields do not survive. */
+    get [Symbol.toStringTag](): string {
+      return 'Stream';
+    }
+
+    override setEncoding(encoding: BufferEncoding): this {
+      const { call = this } = this as { call?: object };
+      if (/^utf-?8$/i.test(encoding ?? 'utf8')) (call as ReadingListener).readAs?.('text');
+      return super.setEncoding(encoding);
     }
 
     override [Symbol.asyncIterator]() {

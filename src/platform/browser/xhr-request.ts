@@ -1,25 +1,52 @@
 import { MAX_COLLECTED_BYTES, tooLarge, unsupported } from '../error.js';
+import { nextTick } from '../streams.js';
+import type { Reading, TransportOptions } from '../transport/types.js';
 import { BrowserRequest, type UploadBody } from './browser-request.js';
 import { Buffer } from './buffer.js';
+import { BYTES_AS_TEXT, MARK, XhrText } from './xhr-text.js';
+
+/** XHR keeps all that it has received, so a feed that can reconnect does so well before the usual limit. */
+const MAX_FEED_BYTES = 32 * 1024 * 1024;
+
+/** The members of fetch's `RequestInit` that XHR can honour, with those values. */
+const AS_XHR_DOES =
+  /^(credentials (include|same-origin)|mode cors|cache default|referrer about:client|redirect follow|priority auto|\w+ (false)?)$/;
+
+/** The first option that only fetch can honour. */
+export function needOfFetch({ streamUpload, credentials, fetchInit }: TransportOptions): string | undefined {
+  if (streamUpload) return 'streamUpload';
+  const [name, value] =
+    Object.entries({ credentials, ...fetchInit }).find((setting) => !AS_XHR_DOES.test(setting.join(' '))) ??
+    [];
+  return name && (value === 'omit' ? 'omitting credentials' : `fetchInit.${name}`);
+}
 
 export class XhrRequest extends BrowserRequest {
   #xhr: XMLHttpRequest | undefined;
+  #reading: Reading | undefined;
+  #text: XhrText | undefined;
+
+  /** It is too late once the body has begun to arrive, and in React Native once the request is sent. */
+  override readAs(reading: Reading): void {
+    this.#reading ??= reading;
+    this.#chooseType();
+  }
 
   protected override cancel(): void {
     this.#xhr?.abort();
   }
 
   protected async send(headers: [string, string][], body: UploadBody): Promise<void> {
-    const { credentials, withCredentials, streamUpload, maxBytes = MAX_COLLECTED_BYTES } = this.options;
-    if (!globalThis.XMLHttpRequest) throw unsupported('XHR');
-    if (streamUpload || credentials === 'omit')
-      throw unsupported(`${streamUpload ? 'streamUpload' : 'omitting credentials'} on XHR`);
+    const { credentials, withCredentials, fetchInit } = this.options;
+    const need = needOfFetch(this.options);
+    if (!globalThis.XMLHttpRequest || need) throw unsupported(need ? `${need} on XHR` : 'XHR');
 
     const xhr = (this.#xhr = new XMLHttpRequest());
     xhr.open(this.method, this.url);
-    // Reading the body as text while it arrives would corrupt one that starts with a byte order mark.
-    xhr.responseType = 'arraybuffer';
-    xhr.withCredentials = credentials === 'include' || Boolean(withCredentials);
+    const isStreamed = this.#reading ? this.#reading !== 'whole' : isEventStream(this.getHeader('accept'));
+    xhr.responseType = isStreamed && decodesByItself(xhr) ? 'text' : 'arraybuffer';
+    if (((fetchInit as RequestInit | undefined)?.credentials ?? credentials) === 'include' || withCredentials)
+      xhr.withCredentials = true;
     for (const header of headers) xhr.setRequestHeader(...header);
 
     // An upload listener forces a CORS preflight, so it is added only when wanted.
@@ -27,26 +54,102 @@ export class XhrRequest extends BrowserRequest {
       xhr.upload.onprogress = ({ loaded, total }) =>
         this.emit('uploadProgress', { transferred: loaded, total });
     }
-    xhr.onprogress = ({ loaded }) => {
-      this.idleNotice?.refresh();
-      if (loaded > maxBytes) this.destroy(tooLarge('the body', 'maxBytes', maxBytes));
-      else this.emit('downloaded', loaded);
-    };
-    xhr.onerror = xhr.onabort = () => this.fail();
-    xhr.onload = () => {
-      if (this.destroyed) return;
-      const bytes = Buffer.from(xhr.response as ArrayBuffer);
-      if (bytes.length) this.receive(bytes);
-      this.complete();
-    };
-    xhr.onreadystatechange = () => {
-      if (xhr.readyState !== xhr.HEADERS_RECEIVED) return;
-      const { status, statusText, responseURL: url } = xhr;
-      const raw = [...xhr.getAllResponseHeaders().matchAll(/^(.+?): ?(.*)/gm)].flatMap((match) =>
-        match.slice(1),
-      );
-      this.answer({ status, statusText, url, redirected: url !== new URL(this.url).href }, raw, () => {});
-    };
+    this.#listen(xhr);
     xhr.send(body as Blob | null);
   }
+
+  #listen(xhr: XMLHttpRequest): void {
+    xhr.onprogress = ({ loaded }) => {
+      this.idleNotice?.refresh();
+      if (!this.#isWithinLimit(loaded)) return;
+      if (xhr.responseType !== 'text') this.emit('downloaded', loaded);
+      this.#take(xhr, loaded, false);
+    };
+    xhr.onload = ({ loaded }) => this.#take(xhr, loaded, true);
+    xhr.onerror = xhr.onabort = xhr.ontimeout = () => this.fail();
+    xhr.onreadystatechange = () => {
+      if (xhr.readyState !== xhr.HEADERS_RECEIVED) return;
+      // React Native sets the URL only after this event.
+      if (xhr.responseURL) this.#answerOnce(xhr);
+      else nextTick(() => this.#answerOnce(xhr));
+    };
+  }
+
+  #take(xhr: XMLHttpRequest, loaded: number, isLast: boolean): void {
+    this.#answerOnce(xhr);
+    if (this.destroyed) return;
+    if (xhr.responseType !== 'text')
+      return isLast ? this.completeWith(xhr.response as ArrayBuffer) : undefined;
+    try {
+      this.#text ??= this.#startText(xhr);
+      const bytes = this.#text.take(xhr.responseText, this.#countsBytes(xhr) ? loaded : NaN, isLast);
+      if (bytes.length) this.receive(bytes);
+      this.loaded = loaded;
+      if (isLast && !this.destroyed) this.complete();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  #startText(xhr: XMLHttpRequest): XhrText {
+    const isRecoded =
+      decodesByItself(xhr) && /charset=(?!"?utf-?8)/i.test(xhr.getResponseHeader('content-type')!);
+    // The mark tells the reader that the text is no longer in the encoding that the head names.
+    if (isRecoded) this.receive(Buffer.from(MARK));
+    return new XhrText(decodesByItself(xhr), this.#mustBeExact());
+  }
+
+  #answerOnce(xhr: XMLHttpRequest): void {
+    if (this.message || this.destroyed) return;
+    const { status, statusText = '' } = xhr;
+    const asked = new URL(this.url).href;
+    const url = xhr.responseURL || asked;
+    const lines = (xhr.getAllResponseHeaders() ?? '').matchAll(/^(.+?): ?(.*)/gm);
+    const raw = [...lines].flatMap((match) => match.slice(1));
+    this.answer({ status, statusText, url, redirected: url !== asked }, raw, () => {});
+    this.#chooseType();
+  }
+
+  #chooseType(): void {
+    const xhr = this.#xhr;
+    if (!xhr || xhr.readyState !== xhr.HEADERS_RECEIVED || decodesByItself(xhr)) return;
+    const wantsPieces = this.#reading
+      ? this.#reading !== 'whole'
+      : isEventStream(xhr.getResponseHeader('content-type'));
+    // Without the count, a byte order mark would go unnoticed.
+    const isStreamed = wantsPieces && (this.#countsBytes(xhr) || !this.#mustBeExact());
+    xhr.responseType = isStreamed ? 'text' : 'arraybuffer';
+    if (isStreamed) xhr.overrideMimeType(BYTES_AS_TEXT);
+  }
+
+  /** A parser needs only the text, but a cache gives the same bytes to other readers. */
+  #mustBeExact(): boolean {
+    const { cache } = this.options as { cache?: unknown };
+    return !/lines|feed/.test(this.#reading!) || Boolean(cache && cache !== true);
+  }
+
+  /** Firefox counts a compressed body as it was on the wire. */
+  #countsBytes(xhr: XMLHttpRequest): boolean {
+    return !('mozSystem' in xhr && xhr.getResponseHeader('content-encoding'));
+  }
+
+  #isWithinLimit(loaded: number): boolean {
+    const { maxBytes } = this.options;
+    const mayReconnect = this.#reading === 'feed' && maxBytes === undefined;
+    const limit = maxBytes ?? (mayReconnect ? MAX_FEED_BYTES : MAX_COLLECTED_BYTES);
+    if (loaded > limit)
+      this.destroy(
+        Object.assign(tooLarge('what XHR keeps of the body', 'maxBytes', limit), { mayReconnect }),
+      );
+    return loaded <= limit;
+  }
+}
+
+function isEventStream(type: unknown): boolean {
+  return /^text\/event-stream/i.test(String(type));
+}
+
+/** React Native's XHR gives text only as its own decoder makes it, and must be told so before it sends. */
+function decodesByItself(xhr: XMLHttpRequest): boolean {
+  return !xhr.overrideMimeType;
 }

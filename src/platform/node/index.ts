@@ -25,3 +25,11 @@ export function withoutPlatformRedirects<Options extends TransportOptions>(optio
 export function documentUrl(): string | undefined {
   return undefined;
 }
+
+export function parseUrl(uri: string, base?: string): URL {
+  return new URL(uri, base);
+}
+
+export const isLocalUrl: (uri: string) => boolean = () => false;
+
+export const untaggedKind: (value: unknown) => string | undefined = () => undefined;

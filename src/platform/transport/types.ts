@@ -47,6 +47,17 @@ export interface Progress {
   total: number | undefined;
 }
 
+/**
+ * How a body is going to be read: all at once, as UTF-8 text, by a parser of lines, or by one that can reconnect.
+ * XHR has to know before the body arrives.
+ */
+export type Reading = 'whole' | 'text' | 'lines' | 'feed';
+
+/** A call, or a request or response on XHR. */
+export interface ReadingListener {
+  readAs?(reading: Reading): void;
+}
+
 export interface MessageHead {
   statusCode: number;
   statusMessage: string;

@@ -12,6 +12,9 @@ export function decodeUserinfo(part: string): string {
 }
 
 /** A URL's `user:password`, decoded. */
-export function credentialsOf({ username, password }: URL): string | undefined {
+export function credentialsOf({
+  username,
+  password,
+}: Pick<URL, 'username' | 'password'>): string | undefined {
   return username || password ? decodeUserinfo(`${username}:${password}`) : undefined;
 }

@@ -3,6 +3,7 @@ import hyperquext, { devcorators, helpers } from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { cache } from 'hyperquext/decorators';
 import {
+  asPieces,
   assertBytes,
   eventually,
   failure,
@@ -11,7 +12,6 @@ import {
   outcome,
   pattern,
   script,
-  streams,
   via,
 } from '../../support/portable.js';
 
@@ -84,14 +84,12 @@ for (const [name, createStore] of Object.entries(stores)) {
       assert.equal(await get(site), 'whole');
     });
 
-    if (streams) {
-      it('streams to the reader before the body is whole', async () => {
-        const site = await script(fresh('', {}, { size: 9000, stallAfter: 3000 }));
-        const req = client(site.url);
-        assert.isNotEmpty(await new Promise((resolve) => req.once('data', resolve)));
-        req.abort();
-      });
-    }
+    it('streams to the reader before the body is whole', async () => {
+      const site = await script(fresh('', {}, { size: 9000, stallAfter: 3000 }));
+      const req = asPieces(client(site.url));
+      assert.isNotEmpty(await new Promise((resolve) => req.once('data', resolve)));
+      req.abort();
+    });
 
     it('forgets a URL after an unsafe method', async () => {
       const site = await script(fresh('one'), {}, fresh('two'));

@@ -1,0 +1,3 @@
+import './scope.js';
+
+export * from '../../../dist/hyperquext.full.min.js';
