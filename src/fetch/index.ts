@@ -1,4 +1,4 @@
-import { createClient } from '../client.js';
+import { createClient, type Client } from '../client.js';
 import {
   callOf,
   checkUnread,
@@ -7,16 +7,17 @@ import {
   type RequestProxy,
 } from '../core/toolkit.js';
 import { decompress } from '../decorators/node.js';
-import type { HttpErrorsOptions } from '../decorators/http-errors.js';
-import { followRedirects, type FollowRedirectsOptions } from '../decorators/redirects/index.js';
+import { followRedirects } from '../decorators/redirects/index.js';
 import { HyperquextError } from '../platform/error.js';
 import { Buffer, webCrypto } from '../platform/index.js';
-import { fetchSetting, isRequest, type FetchInput } from './arguments.js';
+import { fetchSetting, isRequest, type FetchCall, type FetchInput, type Sent } from './arguments.js';
 import { checkDigest, parseIntegrity, type Integrity } from './integrity.js';
-import { isHiddenRedirect } from './node.js';
+import { isHiddenRedirect, originalOf, send } from './node.js';
+import { fetchRedirects } from './redirects.js';
 import { optionsOf } from './request.js';
 import { hasNullBody } from '../platform/transport/statuses.js';
-import { webResponse, webStream, withProperties } from './response.js';
+import { webResponse, withProperties } from './response.js';
+import { webStream } from './stream.js';
 
 /** The platform's `fetch`. */
 export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
@@ -28,9 +29,10 @@ export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promi
 export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
   const given = (client ?? createClient({ retry: false })) as RequestFunction;
   // A function from `createClient`, which has `extend`, already follows redirects and decompresses.
-  const send = ('extend' in given ? given : followRedirects(decompress(given))) as RequestFunction<
-    FollowRedirectsOptions & HttpErrorsOptions
-  >;
+  const sender =
+    'extend' in given
+      ? (given as Client).use(fetchRedirects, { inside: 'followRedirects' })
+      : followRedirects(fetchRedirects(decompress(given)));
   // The global is read now, because the caller may replace it with the function that we return.
   const platformFetch = globalThis.fetch;
 
@@ -41,31 +43,49 @@ export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
     const redirect = fetchSetting('redirect', input, init) ?? 'follow';
     const integrity = fetchSetting('integrity', input, init);
     if (!/^(follow|manual|error)$/.test(redirect)) throw new TypeError(`redirect cannot be ${redirect}`);
+    const call: FetchCall = { url, input, init, platformFetch };
+    call.original = originalOf(call);
     const options = await optionsOf(input, init);
     const { signal } = options;
     const asFetchError = (cause: unknown): unknown =>
       signal?.aborted ? signal.reason : new TypeError('fetch failed', { cause });
+    let sent: Sent | undefined;
     try {
-      const request = send(
-        url,
-        Object.assign(options, { redirect, followRedirects: redirect === 'follow', throwHttpErrors: false }),
-      );
+      Object.assign(options, { redirect, followRedirects: redirect === 'follow', throwHttpErrors: false });
+      sent = send(sender, options, call);
+      const { request } = sent;
       const res = await request.whenResponse();
       if (redirect === 'error' && [301, 302, 303, 307, 308].includes(res.statusCode)) {
         request.abort();
         throw new HyperquextError('EREDIRECT', "the server redirected, and redirect is 'error'");
       }
       const wanted = integrity && parseIntegrity(integrity);
-      return wanted ? await verifiedResponse(request, wanted) : responseOf(request, asFetchError, signal);
+      const { platformResponse } = sent;
+      const isOpaque = !res.statusCode;
+      if (integrity && (isOpaque || hasNullBody(res.request.method, res.statusCode))) {
+        request.abort();
+        throw new HyperquextError('EINTEGRITY', 'the response has no body to check against integrity');
+      }
+      // What an opaque response holds is hidden from scripts, so no copy can stand for it.
+      if (isOpaque && platformResponse) {
+        request.resume();
+        return platformResponse;
+      }
+      const body = wanted ? await verifiedBody(request, wanted) : bodyOf(request, asFetchError, signal);
+      return webResponse(res, body, platformResponse?.type);
     } catch (error) {
-      if (redirect === 'manual' && isHiddenRedirect(error))
-        return withProperties(Response.error(), {
-          type: 'opaqueredirect',
-          url,
-          redirected: false,
-          status: 0,
-          ok: false,
-        });
+      // XHR has no Response to hand over.
+      if (redirect === 'manual' && !integrity && isHiddenRedirect(error))
+        return (
+          sent?.platformResponse ??
+          withProperties(Response.error(), {
+            type: 'opaqueredirect',
+            url,
+            redirected: false,
+            status: 0,
+            ok: false,
+          })
+        );
       throw asFetchError(error);
     }
   };
@@ -80,7 +100,10 @@ export async function toResponse(request: RequestProxy): Promise<Response> {
   if (stream) endUntouchedUpload(stream);
   await request.whenResponse();
   if (stream) checkUnread(stream);
-  return responseOf(request, (error) => error);
+  return webResponse(
+    request.res!,
+    bodyOf(request, (error) => error),
+  );
 }
 
 function urlOf(input: FetchInput): string {
@@ -92,22 +115,20 @@ function urlOf(input: FetchInput): string {
   return url.href;
 }
 
-function responseOf(
+function bodyOf(
   request: RequestProxy,
   translate: (error: unknown) => unknown,
   signal?: AbortSignal | null,
-): Response {
+): BodyInit | null {
   const res = request.res!;
-  if (!hasNullBody(res.request.method, res.statusCode))
-    return webResponse(res, webStream(request, translate, signal));
+  if (!hasNullBody(res.request.method, res.statusCode)) return webStream(request, translate, signal);
   request.resume();
-  return webResponse(res, null);
+  return null;
 }
 
-async function verifiedResponse(request: RequestProxy, integrity: Integrity): Promise<Response> {
+async function verifiedBody(request: RequestProxy, integrity: Integrity): Promise<BodyInit> {
   const bytes = await request.bytes();
   const digest = await webCrypto().subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
   checkDigest(integrity, Buffer.from(digest).toString('base64'));
-  const res = request.res!;
-  return webResponse(res, hasNullBody(res.request.method, res.statusCode) ? null : bytes);
+  return bytes;
 }

@@ -9,7 +9,7 @@ export interface Integrity {
 
 /** Subresource Integrity: only the strongest algorithm that is named counts. Undefined if it names none. */
 export function parseIntegrity(text: string): Integrity | undefined {
-  const entries = [...text.matchAll(/(?:^|\s)(sha(?:256|384|512))-([\w+/-]+)/gi)];
+  const entries = [...text.matchAll(/(?:^|\s)(sha(?:256|384|512))-([\w+/-]*)/gi)];
   const algorithm = entries
     .map(([, name]) => name!.toLowerCase())
     .sort()

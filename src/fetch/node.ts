@@ -1,6 +1,6 @@
-import { chunksOf, type BodySource } from '../core/toolkit.js';
+import { chunksOf, getHeader, type BodySource, type RequestFunction } from '../core/toolkit.js';
 import { ChunkBuffer } from '../platform/bytes/chunk-buffer.js';
-import { fetchSetting, type FetchInput, type FetchOptions } from './arguments.js';
+import { fetchSetting, type FetchCall, type FetchOptions, type Sent } from './arguments.js';
 
 /** A Request does not tell its body's length, so one up to this size is read first, to find it. */
 const MAX_MEASURED_BODY = 64 * 1024 * 1024;
@@ -11,11 +11,16 @@ const CACHE_MODE_HEADERS: Record<string, Record<string, string> | undefined> = {
   'no-cache': { 'cache-control': 'max-age=0' },
 };
 
-/** Node has no browser cache to give the `cache` mode to, so the mode is sent as request headers. */
-export function applyRuntimeSettings(options: FetchOptions, input: FetchInput, init: RequestInit): void {
+export function send(client: RequestFunction, options: FetchOptions, { url, input, init }: FetchCall): Sent {
+  // Node has no browser cache to give the `cache` mode to, so the mode is sent as request headers.
   const mode = fetchSetting('cache', input, init);
-  if (mode && !options.headers['cache-control']) Object.assign(options.headers, CACHE_MODE_HEADERS[mode]);
+  if (mode && !getHeader(options.headers, 'cache-control'))
+    options.headers = { ...CACHE_MODE_HEADERS[mode], ...options.headers };
+  return { request: client(url, options) };
 }
+
+/** No Request in Node holds more than can be copied from it. */
+export const originalOf: (call: FetchCall) => Request | undefined = () => undefined;
 
 /** Node shows every redirect to the caller, so no error stands for a hidden one. */
 export const isHiddenRedirect: (error: unknown) => boolean = () => false;

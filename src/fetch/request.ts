@@ -1,15 +1,15 @@
 // Turns the arguments of fetch into our options, and refuses what the platform's fetch refuses.
-import { toBytes, type BodySource } from '../core/toolkit.js';
+import { getHeader, toBytes, unlessAborted, type BodySource } from '../core/toolkit.js';
 import { fetchSetting, isRequest, type FetchInput, type FetchOptions } from './arguments.js';
-import { applyRuntimeSettings, bodyOfRequest } from './node.js';
+import { dropHeaders, headersOf } from './headers.js';
+import { bodyOfRequest } from './node.js';
 
 export async function optionsOf(input: FetchInput, init: RequestInit): Promise<FetchOptions> {
   const method = (fetchSetting('method', input, init) ?? 'GET').toUpperCase();
   if (/^(CONNECT|TRACE|TRACK)$/.test(method)) throw new TypeError(`fetch cannot send ${method}`);
-  const given = fetchSetting('headers', input, init);
-  const headers = given ? Object.fromEntries(new Headers(given)) : {};
-  const options: FetchOptions = { method, headers, signal: fetchSetting('signal', input, init) };
-  applyRuntimeSettings(options, input, init);
+  const headers = headersOf(fetchSetting('headers', input, init) ?? undefined);
+  const signal = fetchSetting('signal', input, init);
+  const options: FetchOptions = { method, headers, signal };
 
   const isBodiless = method === 'GET' || method === 'HEAD';
   const usesRequestBody = init.body == null && isRequest(input) && mayHaveBody(input, isBodiless);
@@ -17,11 +17,16 @@ export async function optionsOf(input: FetchInput, init: RequestInit): Promise<F
     throw new TypeError(`a ${method} request cannot have a body`);
   if (usesRequestBody) {
     if (input.bodyUsed) throw new TypeError('the body of the Request has already been used');
-    options.body = await bodyOfRequest(input);
+    options.body = await unlessAborted(bodyOfRequest(input), signal ?? undefined).catch((error: unknown) => {
+      throw signal?.aborted ? signal.reason : error;
+    });
   } else if (init.body != null) options.body = bodyOf(init, headers);
   else options.payload = null;
   // As with fetch, a stream is sent only once.
   if (isStream(options.body)) options.maxReplayBytes = 0;
+  // Headers that were copied from another message must not frame this one. Only a stream needs its length told.
+  else dropHeaders(headers, /^content-length$/i);
+  dropHeaders(headers, /^(transfer-encoding|keep-alive|upgrade)$/i);
   return options;
 }
 
@@ -49,7 +54,8 @@ function bodyOf(
   if (ArrayBuffer.isView(body)) return new Uint8Array(toBytes(body));
   if (kind === 'ArrayBuffer') return (body as ArrayBuffer).slice(0);
   if (/^(Blob|File|FormData)$/.test(kind)) return body as BodySource;
-  headers['content-type'] ??=
-    `${kind === 'URLSearchParams' ? 'application/x-www-form-urlencoded' : 'text/plain'};charset=UTF-8`;
+  if (getHeader(headers, 'content-type') === undefined)
+    headers['content-type'] =
+      `${kind === 'URLSearchParams' ? 'application/x-www-form-urlencoded' : 'text/plain'};charset=UTF-8`;
   return String(body);
 }

@@ -4,8 +4,15 @@ import type { IncomingMessage, TransportOptions } from '../transport/types.js';
 import { BrowserRequest, type UploadBody } from './browser-request.js';
 import { Buffer } from './buffer.js';
 
+/** `createFetch` names the fetch to call, since it may itself have become the global one. */
+interface FetchOptions extends TransportOptions {
+  sendBy?: (url: string, init: RequestInit, options: TransportOptions) => Promise<Response>;
+}
+
 export class FetchRequest extends BrowserRequest {
   readonly #controller = new AbortController();
+  /** An opaque response may be handed on, and the browser then still needs the body that we cannot see. */
+  #isOpaque = false;
   #upload: WritableStreamDefaultWriter<Uint8Array> | undefined;
 
   constructor(options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
@@ -37,12 +44,12 @@ export class FetchRequest extends BrowserRequest {
   }
 
   protected override cancel(): void {
-    this.#controller.abort();
+    if (!this.#isOpaque) this.#controller.abort();
   }
 
   protected async send(headers: [string, string][], body: UploadBody): Promise<void> {
-    const { credentials, withCredentials, redirect, fetchInit } = this.options;
-    const response = await fetch(this.url, {
+    const { credentials, withCredentials, redirect, fetchInit, sendBy } = this.options as FetchOptions;
+    const init = {
       method: this.method,
       headers,
       body,
@@ -51,8 +58,11 @@ export class FetchRequest extends BrowserRequest {
       signal: this.#controller.signal,
       duplex: 'half',
       ...fetchInit,
-    } as RequestInit);
-    if (this.destroyed) return;
+    } as RequestInit;
+    const response = await (sendBy ? sendBy(this.url, init, this.options) : fetch(this.url, init));
+    // A Request that `sendBy` passes on as it is does not carry our signal.
+    if (this.destroyed) return response.body?.cancel();
+    this.#isOpaque = !response.status;
     this.reportWholeUpload();
 
     let wake: (() => void) | undefined;
@@ -64,6 +74,7 @@ export class FetchRequest extends BrowserRequest {
     // React Native's Response has no `body`, and gives its bytes only all at once.
     if (response.body === undefined) return this.completeWith(await response.arrayBuffer());
     const reader = response.body?.getReader();
+    this.#controller.signal.onabort = () => void reader?.cancel().catch(reportedByFetch);
     for (;;) {
       const part = (await reader?.read())?.value;
       if (this.destroyed) return;
