@@ -22,7 +22,7 @@ export function send(client: RequestFunction, options: FetchOptions, call: Fetch
       ? platformFetch(original.clone())
       : platformFetch(url, { ...init, ...settings })));
   }
-  const sent: Sent = { request: client(call.url, Object.assign(options, { sendBy })) };
+  const sent: Sent = { request: client(call.url, Object.assign(options, { sendBy, callInit: settings })) };
   return sent;
 }
 

@@ -3,6 +3,7 @@ import {
   callOf,
   checkUnread,
   endUntouchedUpload,
+  toBytes,
   type RequestFunction,
   type RequestProxy,
 } from '../core/toolkit.js';
@@ -71,7 +72,7 @@ export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
         request.resume();
         return platformResponse;
       }
-      const body = wanted ? await verifiedBody(request, wanted) : bodyOf(request, asFetchError, signal);
+      const body = await (wanted ? verifiedBody(request, wanted) : bodyOf(request, asFetchError, signal));
       return webResponse(res, body, platformResponse?.type);
     } catch (error) {
       // XHR has no Response to hand over.
@@ -100,10 +101,7 @@ export async function toResponse(request: RequestProxy): Promise<Response> {
   if (stream) endUntouchedUpload(stream);
   await request.whenResponse();
   if (stream) checkUnread(stream);
-  return webResponse(
-    request.res!,
-    bodyOf(request, (error) => error),
-  );
+  return webResponse(request.res!, await bodyOf(request, (error) => error));
 }
 
 function urlOf(input: FetchInput): string {
@@ -119,9 +117,12 @@ function bodyOf(
   request: RequestProxy,
   translate: (error: unknown) => unknown,
   signal?: AbortSignal | null,
-): BodyInit | null {
+): BodyInit | null | Promise<BodyInit> {
   const res = request.res!;
-  if (!hasNullBody(res.request.method, res.statusCode)) return webStream(request, translate, signal);
+  if (!hasNullBody(res.request.method, res.statusCode))
+    return globalThis.ReadableStream
+      ? webStream(request, translate, signal)
+      : request.bytes().then(asWholeBody);
   request.resume();
   return null;
 }
@@ -131,4 +132,10 @@ async function verifiedBody(request: RequestProxy, integrity: Integrity): Promis
   const digest = await webCrypto().subtle.digest(integrity.algorithm.replace('sha', 'SHA-'), bytes);
   checkDigest(integrity, Buffer.from(digest).toString('base64'));
   return bytes;
+}
+
+/** React Native's Response takes no stream, and would read bytes as Latin-1. */
+function asWholeBody(bytes: Uint8Array<ArrayBuffer>): BodyInit {
+  const text = toBytes(bytes).toString();
+  return Buffer.from(text).equals(bytes) ? text : bytes;
 }

@@ -111,8 +111,8 @@ describe('a 429', () => {
 });
 
 describe('a Digest call that has not been challenged yet', () => {
-  it('gets no stored response that varies by login', async () => {
-    const headers = { 'cache-control': 'max-age=60', vary: 'Authorization' };
+  it('does not get what was stored for a guest', async () => {
+    const headers = { 'cache-control': 'max-age=60' };
     const { url } = await script({ headers, body: 'for guests' }, { body: 'asked' });
     const client = createClient(via({ cache: true }));
     await client(url).text();

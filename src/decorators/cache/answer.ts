@@ -70,12 +70,9 @@ async function lookUpAndAnswer(
 
   for (let lookups = 1; ; lookups++) {
     pending.beginLookup();
-    // A Digest login goes out only after the server has asked for it.
-    const mayGainLogin =
-      call.mayChangeRequest ||
-      !stackOf(background.inner).keepsHeaders ||
-      Boolean((request.options as { digest?: boolean }).digest);
-    attempt.matches = await request.findMatches(mayGainLogin);
+    attempt.matches = await request.findMatches(
+      call.mayChangeRequest || !stackOf(background.inner).keepsHeaders,
+    );
     const stored = skipsStore ? undefined : attempt.matches[0];
     const served = stored && (await serveIfUsable(attempt, stored, background));
     if (served) {

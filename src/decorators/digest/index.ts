@@ -90,6 +90,8 @@ export function sharedDigest(): Decorator<DigestOptions> {
       ...options,
       ...(options.userinfo && { uri: options.href, userinfo: undefined }),
       auth: undefined,
+      // The cache must tell this request from a guest's, even before it has been challenged.
+      comingLogin: options.auth,
     };
     return sendWithChoice(nonceChoice(options, options.auth, context), withoutLogin, next, context);
   });

@@ -8,17 +8,33 @@ import { BYTES_AS_TEXT, MARK, XhrText } from './xhr-text.js';
 /** XHR keeps all that it has received, so a feed that can reconnect does so well before the usual limit. */
 const MAX_FEED_BYTES = 32 * 1024 * 1024;
 
-/** The members of fetch's `RequestInit` that XHR can honour, with those values. */
-const AS_XHR_DOES =
-  /^(credentials (include|same-origin)|mode cors|cache default|referrer about:client|redirect follow|priority auto|\w+ (false)?)$/;
+/** The settings that only fetch has, each with the value that means what XHR does anyway. */
+const ONLY_IN_FETCH = {
+  mode: 'cors',
+  cache: 'default',
+  referrer: 'about:client',
+  referrerPolicy: '',
+  redirect: 'follow',
+  integrity: '',
+  keepalive: false,
+  priority: 'auto',
+};
+
+/** `callInit` has the settings of one call to `createFetch`. */
+function initOf({ credentials, fetchInit, callInit }: TransportOptions & { callInit?: object }): RequestInit {
+  return { credentials, ...fetchInit, ...callInit };
+}
 
 /** The first option that only fetch can honour. */
-export function needOfFetch({ streamUpload, credentials, fetchInit }: TransportOptions): string | undefined {
-  if (streamUpload) return 'streamUpload';
-  const [name, value] =
-    Object.entries({ credentials, ...fetchInit }).find((setting) => !AS_XHR_DOES.test(setting.join(' '))) ??
-    [];
-  return name && (value === 'omit' ? 'omitting credentials' : `fetchInit.${name}`);
+export function needOfFetch(options: TransportOptions): string | undefined {
+  const init = initOf(options);
+  if (options.streamUpload) return 'streamUpload';
+  if (init.credentials === 'omit') return 'omitting credentials';
+  const [name] =
+    Object.entries(ONLY_IN_FETCH).find(
+      ([key, usual]) => (init[key as keyof RequestInit] ?? usual) !== usual,
+    ) ?? [];
+  return name && `fetchInit.${name}`;
 }
 
 export class XhrRequest extends BrowserRequest {
@@ -37,7 +53,6 @@ export class XhrRequest extends BrowserRequest {
   }
 
   protected async send(headers: [string, string][], body: UploadBody): Promise<void> {
-    const { credentials, withCredentials, fetchInit } = this.options;
     const need = needOfFetch(this.options);
     if (!globalThis.XMLHttpRequest || need) throw unsupported(need ? `${need} on XHR` : 'XHR');
 
@@ -45,7 +60,7 @@ export class XhrRequest extends BrowserRequest {
     xhr.open(this.method, this.url);
     const isStreamed = this.#reading ? this.#reading !== 'whole' : isEventStream(this.getHeader('accept'));
     xhr.responseType = isStreamed && decodesByItself(xhr) ? 'text' : 'arraybuffer';
-    if (((fetchInit as RequestInit | undefined)?.credentials ?? credentials) === 'include' || withCredentials)
+    if (initOf(this.options).credentials === 'include' || this.options.withCredentials)
       xhr.withCredentials = true;
     for (const header of headers) xhr.setRequestHeader(...header);
 

@@ -30,7 +30,11 @@ export async function identify(options: ParsedOptions): Promise<RequestIdentity 
     (options as { bearer?: unknown }).bearer && !headers.authorization && !hasLeftOrigin(options);
   if (route === undefined || awaitsToken) return undefined;
   const loginDigest = await digest(options, loginOf(options));
-  const routeDigest = await digest(options, route + listHeaders(headers, (name) => IDENTIFYING.test(name)));
+  const { comingLogin = '' } = options as { comingLogin?: string };
+  const routeDigest = await digest(
+    options,
+    route + listHeaders(headers, (name) => IDENTIFYING.test(name)) + comingLogin,
+  );
   const identity = new RequestIdentity(options, headers, loginDigest, routeDigest);
   // If this digest is going to fail, it must do so now, while the request can still bypass the cache.
   if (!canHash()) await identity.personalDigest();
