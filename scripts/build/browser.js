@@ -10,7 +10,12 @@ const UNUSED = /(_stream_(transform|passthrough)|streams\/(pipeline|end-of-strea
 const STUB = '\0unused-stream-module';
 
 const AS_IT_IS = '\0no-deprecation-notice';
-const SMALLER_PARTS = { buffer_list: 'chunk-list.ts', errors: 'errors.ts' };
+const SMALLER_PARTS = {
+  buffer_list: 'chunk-list.ts',
+  errors: 'errors.ts',
+  events: 'events.ts',
+  string_decoder: 'string-decoder.ts',
+};
 
 /** Picks the browser's side of the platform, and leaves out what the bundle cannot use. */
 export function browserPlatform() {
@@ -34,11 +39,14 @@ export function browserPlatform() {
     },
     load: (id) =>
       ({ [STUB]: 'export default {};', [AS_IT_IS]: 'export default (method) => method;' })[id] ?? null,
+    // Its debug log goes nowhere in a browser.
+    transform: (code, id) =>
+      id.endsWith('_stream_readable.js') ? code.replace(/^ *debug\(.*\);$/gm, '') : null,
     writeBundle: () => writeFileSync('dist/THIRD-PARTY-LICENSES.txt', thirdPartyLicences()),
   };
 }
 
-const BUNDLED = ['stream-browserify', 'readable-stream', 'events', 'string_decoder', 'inherits'];
+const BUNDLED = ['stream-browserify', 'readable-stream', 'inherits'];
 
 const licenceOf = (name) => readFileSync(`node_modules/${name}/LICENSE`, 'utf8');
 

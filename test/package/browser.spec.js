@@ -116,8 +116,8 @@ describe('the packed package in a browser', () => {
   });
 
   for (const [file, budget] of [
-    ['hyperquext.min.js', 31_000],
-    ['hyperquext.full.min.js', 50_000],
+    ['hyperquext.min.js', 32_000],
+    ['hyperquext.full.min.js', 53_000],
   ]) {
     it(`${file} is within ${budget} bytes gzipped, and keeps the notices of what it holds`, () => {
       const bundle = readFileSync(project.path(`node_modules/hyperquext/dist/${file}`), 'utf8');

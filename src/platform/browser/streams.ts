@@ -6,7 +6,7 @@ import type { ReadingListener } from '../transport/types.js';
 import process from './process.js';
 
 export { Buffer } from './buffer.js';
-export { EventEmitter } from 'events';
+export { EventEmitter } from './stream-parts/events.js';
 
 export const nextTick: (task: () => void) => void = process.nextTick;
 
