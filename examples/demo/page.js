@@ -1,4 +1,5 @@
 import { createClient, sse } from './hyperquext.full.min.js';
+import { shout } from './shout.js';
 
 const MiB = 2 ** 20;
 const size = (bytes) => `${(bytes / MiB).toFixed(1)} MiB`;
@@ -52,10 +53,10 @@ card('download', async (client, view, { transport }) => {
   view.note('Complete, SHA-256 matches', 'success');
 });
 
-card('upload', async (client, view, { transport }) => {
-  view.note(`Started by ${transport}`);
+card('upload', async (_client, view, { signal }) => {
   view.status('Sending');
-  const answer = await client
+  // No transport is named, since fetch would report only at the end.
+  const answer = await createClient({ signal })
     .post('/upload', { body: new Uint8Array(24 * MiB) })
     .on('uploadProgress', view.progress)
     .json();
@@ -70,3 +71,21 @@ card('events', async (client, view, { signal }) => {
   }
   for await (const { id, data } of sse(open, { signal })) view.note(`Event ${id} at ${data}`);
 });
+
+card('pipe', async (client, view) => {
+  view.status('Piping');
+  const poem = shout(client)('/poem').setEncoding('utf8');
+  const upload = poem.pipe(client.post('/count'));
+  poem.on('data', (text) =>
+    text
+      .trim()
+      .split('\n')
+      .forEach((line) => view.note(line)),
+  );
+  // As in Node, `pipe` does not pass an error on.
+  poem.on('error', (error) => upload.destroy(error));
+  const { capitals } = await upload.json();
+  view.status(`The server got ${capitals} capitals`);
+});
+
+document.querySelector('#pipe pre').textContent = await createClient()('/shout.js').text();

@@ -2,15 +2,18 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import http from 'node:http';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const FILE = randomBytes(12 * 2 ** 20);
 const STEP = 256 * 1024;
 const SHA256 = createHash('sha256').update(FILE).digest('hex');
+const POEM = ['a request is a stream,', 'it flows a line at a time,', 'and your code sits in between.'];
 
 const STATIC = {
   '/': ['index.html', 'text/html'],
   '/page.js': ['page.js', 'text/javascript'],
+  '/shout.js': ['shout.js', 'text/javascript'],
   '/style.css': ['style.css', 'text/css'],
   '/hyperquext.full.min.js': ['../../dist/hyperquext.full.min.js', 'text/javascript'],
 };
@@ -40,7 +43,7 @@ const ROUTES = {
   /** Reads slowly, so that there is progress to see. */
   async '/upload'(req, res) {
     let size = 0;
-    for await (const chunk of req) if ((size += chunk.length) % STEP < chunk.length) await sleep(15);
+    for await (const chunk of req) if ((size += chunk.length) % STEP < chunk.length) await sleep(30);
     res.end(JSON.stringify({ size }));
   },
 
@@ -53,6 +56,20 @@ const ROUTES = {
       res.write(`id: ${id}\ndata: ${new Date().toLocaleTimeString('en-GB')}\n\n`);
     }
     res.end();
+  },
+
+  async '/poem'(req, res) {
+    // Without nosniff, a browser holds back the first kilobyte of plain text.
+    res.writeHead(200, { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff' });
+    for (const line of POEM) {
+      res.write(`${line}\n`);
+      await sleep(500);
+    }
+    res.end();
+  },
+
+  async '/count'(req, res) {
+    res.end(JSON.stringify({ capitals: (await text(req)).replace(/[^A-Z]/g, '').length }));
   },
 };
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { assert } from 'chai';
 import { launchChromium } from '../../scripts/browsers.js';
 import { freePort, startProgram } from '../../scripts/programs.js';
@@ -73,23 +74,33 @@ describe('the examples', () => {
       const kinds = new Set();
       page.on(
         'request',
-        (request) => /load$|events$/.test(request.url()) && kinds.add(request.resourceType()),
+        (request) => /(download|events|poem|count)$/.test(request.url()) && kinds.add(request.resourceType()),
       );
       await page.goto(`http://127.0.0.1:${port}/`);
 
       await page.locator('label', { hasText: transport }).click();
-      for (const id of ['events', 'download', 'upload']) await page.click(`#${id} button`);
+      const steps = await page.locator('#upload progress').evaluateHandle((bar) => {
+        const seen = new Set();
+        new MutationObserver(() => seen.add(bar.value)).observe(bar, { attributes: true });
+        return seen;
+      });
+      for (const id of ['events', 'download', 'upload', 'pipe']) await page.click(`#${id} button`);
       for (const text of [
         'Event 4 at',
         'Cut. Resuming from',
         'Complete, SHA-256 matches',
         '24.0 MiB of 24.0 MiB',
         'The server got 24.0 MiB',
+        'AND YOUR CODE SITS IN BETWEEN.',
+        'The server got 60 capitals',
       ]) {
         await page.getByText(text).waitFor();
       }
       if (process.env.SCREENSHOTS)
         await page.screenshot({ path: `${process.env.SCREENSHOTS}/demo-${width}.png`, fullPage: true });
+      const between = await steps.evaluate((seen) => [...seen].filter((part) => part > 0 && part < 1));
+      assert.isAtLeast(between.length, 3, 'steps of the upload');
+      assert.equal(await page.innerText('#pipe pre'), readFileSync('examples/demo/shout.js', 'utf8'));
       assert.deepEqual([...kinds], [transport.toLowerCase()]);
       assert.isAtMost(await page.evaluate(() => document.documentElement.scrollWidth), width);
       await page.click('#events button');
