@@ -439,8 +439,13 @@ interface RotateProxiesOptions {
     proxy?: ProxyChoice | ((options: ParsedOptions) => ProxyChoice | Promise<ProxyChoice>);
 }
 declare const rotateProxies: Decorator<RotateProxiesOptions>;
+interface ThrottleLimits extends Pace {
+    wait?: (origin: string, context: {
+        signal: AbortSignal;
+    }) => Promise<unknown>;
+}
 interface ThrottleOptions extends RetryAfterOptions {
-    throttle?: Pace | false;
+    throttle?: ThrottleLimits | false;
 }
 declare const throttle: Decorator<ThrottleOptions>;
 export { allowAddress, bearer, decompress, digest, dnsCache, followRedirects, httpErrors, metaRefresh, retry, robots, rotateProxies, throttle };
@@ -466,26 +471,80 @@ interface Emitter {
     listenerCount(event: string): number;
     emit(event: string, ...args: unknown[]): boolean;
 }
-interface PortableReadable extends Emitter, AsyncIterable<Uint8Array> {
+type OwnBytes = ReturnType<Uint8Array["slice"]>;
+type Encoding = "utf8" | "utf-8" | "utf16le" | "utf-16le" | "ucs2" | "ucs-2" | "latin1" | "binary" | "ascii" | "base64" | "hex";
+type ByteOrder = "LE" | "BE";
+type NumberType = "Int8" | "UInt8" | `${"Int16" | "UInt16" | "Int32" | "UInt32" | "Float" | "Double"}${ByteOrder}`;
+type NumberReaders = Record<`read${NumberType}`, (offset?: number) => number> & Record<`readBig${"Int64" | "UInt64"}${ByteOrder}`, (offset?: number) => bigint>;
+interface PortableChunk extends OwnBytes, NumberReaders {
+    toString(encoding?: Encoding, start?: number, end?: number): string;
+    slice(start?: number, end?: number): PortableChunk;
+    subarray(start?: number, end?: number): PortableChunk;
+    indexOf(sought: number | string | Uint8Array, from?: number): number;
+    includes(sought: number | string | Uint8Array, from?: number): boolean;
+    equals(other: Uint8Array): boolean;
+    copy(target: Uint8Array, at?: number, start?: number, end?: number): number;
+}
+interface Decoded {
+    readonly "~text"?: true;
+    [Symbol.asyncIterator]<Text extends string>(): AsyncIterableIterator<Text | string>;
+    on(event: "data", listener: (text: string) => void): this;
+    once(event: "data", listener: (text: string) => void): this;
+    read(size?: number): string | null;
+}
+type ItemOf<Stream> = "~text" extends keyof Stream ? string : PortableChunk;
+type PipeSink = Record<"write" | "end" | "on" | "once" | "emit" | "removeListener", (...args: never) => unknown>;
+interface PortableReadable extends Emitter {
     readonly destroyed: boolean;
     readonly errored: Error | null;
+    readonly readable: boolean;
     readonly readableEnded: boolean;
-    read(size?: number): Uint8Array | string | null;
-    setEncoding(encoding: string): this;
+    readonly readableFlowing: boolean | null;
+    readonly readableLength: number;
+    readonly readableHighWaterMark: number;
+    [Symbol.asyncIterator](): AsyncIterableIterator<ItemOf<this>>;
+    read(size?: number): PortableChunk | string | null;
+    unshift(chunk: Uint8Array | string): void;
+    setEncoding(encoding: string): Decoded & this;
     pause(): this;
     resume(): this;
-    pipe<Sink extends {
-        write(chunk: Uint8Array): unknown;
-    }>(sink: Sink, options?: {
+    isPaused(): boolean;
+    pipe<Sink extends PipeSink>(sink: Sink, options?: {
         end?: boolean;
     }): Sink;
     unpipe(sink?: object): this;
     destroy(error?: Error): this;
+    on(event: "data", listener: (chunk: PortableChunk) => void): this;
+    on(event: "error", listener: (error: Error) => void): this;
+    on(event: string, listener: Listener): this;
+    once(event: "data", listener: (chunk: PortableChunk) => void): this;
+    once(event: "error", listener: (error: Error) => void): this;
+    once(event: string, listener: Listener): this;
+    off(event: string, listener: Listener): this;
+    addListener(event: string, listener: Listener): this;
+    prependListener(event: string, listener: Listener): this;
+    removeAllListeners(event?: string): this;
+    listeners(event: string): Listener[];
+    rawListeners(event: string): Listener[];
+    eventNames(): (string | symbol)[];
+    setMaxListeners(count: number): this;
+    getMaxListeners(): number;
 }
+type Written = (error?: Error | null) => void;
 interface PortableDuplex extends PortableReadable {
-    write(chunk: string | Uint8Array, written?: (error?: Error | null) => void): boolean;
+    readonly writable: boolean;
+    readonly writableLength: number;
+    readonly writableHighWaterMark: number;
+    write(chunk: string | Uint8Array, written?: Written): boolean;
+    write(text: string, encoding: Encoding, written?: Written): boolean;
+    end(finished: () => void): this;
     end(chunk?: string | Uint8Array, finished?: () => void): this;
+    end(text: string, encoding: Encoding, finished?: () => void): this;
+    setDefaultEncoding(encoding: Encoding): this;
+    cork(): void;
+    uncork(): void;
 }
+type Chunk = IfResolved<Readable, Uint8Array, PortableChunk>;
 type ReadableBytes = IfResolved<Readable, Readable, PortableReadable>;
 type DuplexBytes = IfResolved<Duplex, Duplex, PortableDuplex>;
 type Redeclared = "agent" | "headers" | "timeout" | "signal" | "method";
@@ -511,6 +570,7 @@ interface TransportOptions extends NodeOptions {
         https?: Agent;
     } | false;
     keepAlive?: boolean;
+    http2?: boolean;
     lenient?: boolean;
     transport?: "fetch" | "xhr";
     withCredentials?: boolean;
@@ -558,10 +618,10 @@ interface ClientRequest extends Emitter {
     setSocketKeepAlive(enable?: boolean, initialDelay?: number): void;
 }
 type Basequest<Extra = object> = (options: TransportOptions & Extra, onResponse?: (response: IncomingMessage) => void) => ClientRequest;
-export type { Basequest, ClientRequest, DuplexBytes, HeaderValue, IncomingMessage, Progress, RequestHeaders, ResponseHeaders, TransportOptions };
+export type { Basequest, Chunk, ClientRequest, DuplexBytes, HeaderValue, IncomingMessage, OwnBytes, Progress, RequestHeaders, ResponseHeaders, TransportOptions };
 
 // ---- shared/types2.d.ts
-import { TransportOptions, HeaderValue, RequestHeaders, Basequest, ClientRequest, IncomingMessage, Progress, DuplexBytes } from "./types.js";
+import { TransportOptions, HeaderValue, RequestHeaders, Basequest, ClientRequest, IncomingMessage, Progress, Chunk, OwnBytes, DuplexBytes } from "./types.js";
 type FieldValue = string | number | boolean | bigint | null | undefined;
 type Fields = string | URLSearchParams | Record<string, FieldValue | readonly FieldValue[]> | object;
 type BodySource = string | ArrayBuffer | ArrayBufferView | Blob | FormData | URLSearchParams | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
@@ -699,7 +759,7 @@ interface RequestEvents {
     timeout: [
     ];
     data: [
-        chunk: Uint8Array
+        chunk: Chunk
     ];
     end: [
     ];
@@ -742,7 +802,6 @@ type RequestProxy = TypedEvents & RequestMembers & DuplexBytes;
 type Options<Extra> = OrUndefined<RequestOptions & {
     basequest?: Basequest<never>;
 }> & OrUndefined<Extra>;
-type OwnBytes = ReturnType<Uint8Array["slice"]>;
 type LowLevelOptions = {
     basequest: Basequest<never>;
 } & Record<string, unknown>;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 
-/** Lets the declarations compile in a project without @types/node. See src/platform/stream-types.ts. */
+/** Lets the declarations compile in a project without @types/node. See platform/transport/stream-types.ts. */
 export function optionalNodeTypes() {
   return {
     name: 'optional-node-types',

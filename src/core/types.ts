@@ -1,4 +1,4 @@
-import type { DuplexBytes } from '../platform/transport/stream-types.js';
+import type { Chunk, DuplexBytes, OwnBytes } from '../platform/transport/stream-types.js';
 import type {
   Basequest,
   ClientRequest,
@@ -79,7 +79,7 @@ export interface RequestEvents {
   uploadProgress: [progress: Progress];
   downloadProgress: [progress: Progress];
   timeout: [];
-  data: [chunk: Uint8Array];
+  data: [chunk: Chunk];
   end: [];
   error: [error: Error & { code?: string }];
   close: [];
@@ -139,9 +139,6 @@ interface TypedEvents {
 export type RequestProxy = TypedEvents & RequestMembers & DuplexBytes;
 
 type Options<Extra> = OrUndefined<RequestOptions & { basequest?: Basequest<never> }> & OrUndefined<Extra>;
-
-/** `Uint8Array<ArrayBuffer>`, in a spelling that TypeScript before 5.7 reads too. */
-type OwnBytes = ReturnType<Uint8Array['slice']>;
 
 /** Beside a basequest go the options of the low-level decorators in it. */
 type LowLevelOptions = { basequest: Basequest<never> } & Record<string, unknown>;

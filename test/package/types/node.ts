@@ -31,3 +31,10 @@ export async function use(): Promise<string> {
   );
   return name;
 }
+
+export async function chunks(): Promise<void> {
+  const req = hyperquext(url).on('data', (chunk) => chunk satisfies Uint8Array);
+  req.emit('data', new Uint8Array());
+  for await (const chunk of req.setEncoding('base64url')) chunk satisfies Buffer;
+  await req.toArray();
+}
