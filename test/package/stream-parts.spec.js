@@ -10,7 +10,7 @@ const METHODS =
 
 function historyOf(emitter, seed) {
   const random = seeded(seed);
-  const pick = (list) => list[Math.floor(random() * list.length)];
+  const pick = (list) => list[random(list.length)];
   const history = [];
   let steps = 0;
   // A listener takes a step too, so that lists change while they are gone through.
