@@ -5,7 +5,7 @@ import { paginate } from 'hyperquext/streams';
 import { assertBytes, failure, pattern, script, streams, toArray, via } from '../test/support/portable.js';
 
 const exposing = (names, headers) => ({ 'access-control-expose-headers': names, ...headers });
-const client = createClient(via({ retry: { delay: () => 1 } }));
+const client = createClient(via({ retryDelay: 1 }));
 
 describe('a server on another origin', () => {
   it('that does not allow the page gives ENETWORK', async () => {

@@ -1,11 +1,11 @@
-import { stat } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import {
   getHeader,
   ignore,
   invalid,
   mergeHeaders,
+  phasesOf,
   withQuery,
   type HeaderChanges,
   type HyperquextResponse,
@@ -16,12 +16,13 @@ import {
   type RequestProxy,
 } from '../core/toolkit.js';
 import { followRedirects } from '../decorators/redirects/index.js';
+import type { RetryOptions } from '../decorators/retry/index.js';
 import { checkDigest, parseIntegrity } from '../fetch/integrity.js';
 import { HyperquextError } from '../platform/error.js';
-import { unlessMissing } from '../platform/node/files.js';
 import type { Progress } from '../platform/transport/types.js';
-import { fileNameOf, numbered } from './file-name.js';
-import { transfer } from './transfer.js';
+import { fileExistsError, findDestination } from './destination.js';
+import { numbered } from './file-name.js';
+import { Transfer } from './transfer.js';
 import { PartialFile } from './partial-file.js';
 
 export interface DownloadOptions extends RequestOptions {
@@ -64,21 +65,20 @@ export async function download<Extra>(
   if (integrity && !wanted)
     throw invalid('integrity must be sha256-, sha384- or sha512- and a digest in base64');
   const request = ('extend' in client ? client : followRedirects(client)) as RequestFunction;
-  const { href, query, method, headers, maxBytes } = optionsWithDefaults(request, url, options);
+  const settings = optionsWithDefaults(request, url, options);
+  const { href, query, method, headers, maxBytes, signal } = settings;
+  const limits = phasesOf(settings.timeout);
+  const deadline = limits.total && performance.now() + limits.total;
   if (getHeader(headers, 'range'))
     throw invalid('a download is of the whole file, and takes no Range header');
 
-  const target = path.resolve(typeof destination === 'string' ? destination : fileURLToPath(destination));
-  const existing = await (/[/\\]$/.test(String(destination))
-    ? stat(target)
-    : stat(target).catch(unlessMissing));
-  const isFolder = existing?.isDirectory();
-  if (existing && !isFolder && !existing.isFile()) throw invalid(`${target} is neither a file nor a folder`);
-  if (existing && !isFolder && overwrite === false) throw fileExistsError(target);
+  const { path: target, realPath, isFolder } = await findDestination(destination, overwrite);
   const source = `${method} ${query ? withQuery(href, query as string) : href}`;
+  const isResumable = method === 'GET';
+  // Two POSTs to one URL may well give two files.
   const partialFile = isFolder
-    ? new PartialFile(target, source, source)
-    : new PartialFile(path.dirname(target), path.basename(target), source);
+    ? new PartialFile(target, isResumable ? source : randomUUID(), source)
+    : new PartialFile(path.dirname(realPath), path.basename(realPath), source);
 
   function send(more: HeaderChanges): RequestProxy {
     const own =
@@ -89,34 +89,41 @@ export async function download<Extra>(
     return request(url, {
       ...options,
       ...RAW_BODY_OPTIONS,
+      // One `total` covers all the requests of a download.
+      ...(deadline && {
+        timeout: { ...limits, total: Math.max(1, Math.ceil(deadline - performance.now())) },
+      }),
       headers: { ...(own as HeaderChanges), ...plain, ...more },
     }).end();
   }
 
   try {
-    await partialFile.open();
-    const { res, hash } = await transfer({
+    await partialFile.open(signal ?? undefined);
+    const transfer = new Transfer({
       send,
       partialFile,
-      isResumable: method === 'GET',
+      isResumable,
+      maxRetries: 'extend' in client ? retriesOf(settings) : 0,
       algorithm: wanted?.algorithm,
       maxBytes,
       onProgress,
     });
+    const res = await transfer.run();
     // The version is cleared during the check, so that if the check throws, `close` deletes the bytes.
     const { version } = partialFile;
     partialFile.version = undefined;
-    if (wanted) checkDigest(wanted, hash!.digest('base64'));
+    if (wanted) checkDigest(wanted, transfer.hash!.digest('base64'));
     partialFile.version = version;
     if (isFolder)
       return {
-        path: await moveInto(partialFile, target, fileNameOf(res), Boolean(overwrite)),
+        path: await moveInto(partialFile, target, partialFile.name!, Boolean(overwrite)),
         bytes: partialFile.size,
         res,
       };
-    if (!(await partialFile.moveTo(target, overwrite !== false))) throw fileExistsError(target);
+    if (!(await partialFile.moveTo(realPath, overwrite !== false))) throw fileExistsError(target);
     return { path: target, bytes: partialFile.size, res };
   } catch (cause) {
+    await partialFile.checkLock();
     const isDiskFull = /^(ENOSPC|EDQUOT)$/.test((cause as NodeJS.ErrnoException).code!);
     throw isDiskFull
       ? new HyperquextError('ENOSPC', `the disk is full: free some space for ${target}, and call again`, {
@@ -139,6 +146,11 @@ function optionsWithDefaults(
     .abort().reqopts;
 }
 
+/** A `retry` function decides for itself, so nothing is repeated behind its back. */
+function retriesOf({ retry = true, maxRetries = 2 }: ParsedOptions & RetryOptions): number {
+  return typeof retry === 'number' ? retry : retry === true ? maxRetries : 0;
+}
+
 async function moveInto(
   partialFile: PartialFile,
   folder: string,
@@ -150,8 +162,4 @@ async function moveInto(
     if (await partialFile.moveTo(file, overwrite)) return file;
   }
   throw fileExistsError(path.join(folder, name));
-}
-
-function fileExistsError(file: string): HyperquextError {
-  return new HyperquextError('EEXIST', `${file} is there already, and overwrite is not set`);
 }

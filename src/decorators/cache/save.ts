@@ -1,6 +1,7 @@
 import { collect, deriveResponse, type Call, type HyperquextResponse } from '../../core/toolkit.js';
 import { iterate } from '../../platform/bytes/iterate.js';
 import { onceReceived } from '../../platform/transport/arrival.js';
+import { isWhole, spanOf } from '../http/ranges.js';
 import type { PendingGet } from './concurrent/pending-get.js';
 import { readingAhead } from './concurrent/read-ahead.js';
 import { traceDecision, type CacheRequest } from './lookup.js';
@@ -43,9 +44,10 @@ export class ResponseSaver {
     response.fromCache ??= false;
     const isGone = statusCode === 404 || statusCode === 410;
     const hasRangeOrCondition = request.hasCondition || Boolean(request.headers.range);
-    const describesResource = hasRangeOrCondition
-      ? statusCode === 200 || isGone
-      : !RANGE_OR_CONDITION_STATUSES.includes(statusCode);
+    const describesResource =
+      statusCode === 200
+        ? isWhole(spanOf(response))
+        : isGone || !(hasRangeOrCondition || RANGE_OR_CONDITION_STATUSES.includes(statusCode));
     if (!describesResource || !this.#wasSentUnchanged(response)) {
       const reason = describesResource
         ? 'the request was changed further in'

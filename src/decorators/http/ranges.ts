@@ -1,36 +1,81 @@
-// What a response says of the bytes that it holds.
+// Which bytes of a resource a response holds, and whether two responses are of the same file.
 import { contentLength, type HyperquextResponse } from '../../core/toolkit.js';
 import { parseHttpDate } from './date.js';
 
-/** Byte positions in the whole resource. */
+/** Byte positions in the whole resource. `end` is the first that is not held. */
 export interface Span {
   first: number;
-  last: number | undefined;
+  end: number | undefined;
   total: number | undefined;
 }
 
-export function spanOf({ statusCode, headers }: HyperquextResponse): Span | undefined {
-  if (statusCode === 200) {
-    const total = contentLength(headers);
-    return { first: 0, last: total === undefined ? undefined : total - 1, total };
-  }
-  const match =
-    statusCode === 206 && /^bytes (\d+)-(\d+)\/(?:(\d+)|\*)$/i.exec(headers['content-range'] ?? '');
-  return match
-    ? { first: Number(match[1]), last: Number(match[2]), total: match[3] ? Number(match[3]) : undefined }
-    : undefined;
+/** One version of one file. */
+export interface Version {
+  /** The value for If-Range. */
+  validator: string;
+  total?: number | undefined;
+  coding?: string | undefined;
+  /** Where the file was found. A validator means nothing at another address. */
+  address?: string | undefined;
 }
 
-/** What If-Range may carry, by RFC 9110, 13.1.5. */
-export function strongValidator(response: HyperquextResponse): string | undefined {
-  const { etag, date, 'last-modified': modified } = response.headers;
+/** The fields of a query that sign an address, and do not choose the file. */
+const SIGNATURE =
+  /signature|token|expir|auth(?!or)|hmac|policy|credential|key-pair|nonce|jwt|-date$|^(sig|exp|md5|s[ekprtv]|sk[etv])$/i;
+
+export type Head = Pick<HyperquextResponse, 'statusCode' | 'headers' | 'rawHeaders' | 'url'>;
+
+/** Undefined unless the response holds bytes of the resource, and says which without contradiction. */
+export function spanOf({ statusCode, headers }: Head): Span | undefined {
+  const length = contentLength(headers);
+  const range = /^bytes[ =]+(\d+)-(\d+)\/(\d+)?/i.exec(headers['content-range'] ?? '');
+  const [first, end, total] = [Number(range?.[1]), Number(range?.[2]) + 1, Number(range?.[3]) || undefined];
+  // Some servers send a part with the status 200, and some name a range and then send the whole.
+  if (statusCode === 200 && (!range || (length && length === total)))
+    return { first: 0, end: length, total: length };
+  const isSound = first < end && end <= (total ?? end) && (length ?? end - first) === end - first;
+  return isSound && (statusCode === 200 || statusCode === 206) ? { first, end, total } : undefined;
+}
+
+export function isWhole(span: Span | undefined): boolean {
+  return span?.first === 0 && span.end === span.total;
+}
+
+/** Undefined if nothing in the response could prove a later one to be the same, by RFC 9110, 13.1.5. */
+export function versionOf(response: Head): Version | undefined {
+  const { etag, date, 'last-modified': modified, 'content-encoding': coding } = response.headers;
+  const isStrong = etag ? etag[0] === '"' : parseHttpDate(date) - parseHttpDate(modified) >= 1000;
   // A browser has decoded the body, so a count of its bytes is no place in the resource.
-  if (codingOf(response) !== response.headers['content-encoding']) return undefined;
-  if (etag) return etag.startsWith('"') ? etag : undefined;
-  return parseHttpDate(date) - parseHttpDate(modified) >= 1000 ? modified : undefined;
+  if (!isStrong || codingOf(response) !== coding) return undefined;
+  return {
+    validator: (etag || modified)!,
+    total: spanOf(response)?.total,
+    coding,
+    address: addressOf(response),
+  };
 }
 
-export function codingOf({ rawHeaders, headers }: HyperquextResponse): string | undefined {
+/**
+ * The span of a response that is provably of this version, and has the byte at `position`. It may start
+ * earlier. The server is not trusted to have checked If-Range.
+ */
+export function continuation(response: Head, version: Version, position: number): Span | undefined {
+  const { headers } = response;
+  const span = headers['content-range'] ? spanOf(response) : undefined;
+  const isSame =
+    headers[version.validator[0] === '"' ? 'etag' : 'last-modified'] === version.validator &&
+    codingOf(response) === version.coding &&
+    (version.total === undefined || span?.total === version.total) &&
+    (version.address === undefined || addressOf(response) === version.address);
+  return isSame && span && span.first <= position && position < span.end! ? span : undefined;
+}
+
+/** The URL without its signature. */
+export function addressOf({ url }: Head): string {
+  return url.replace(/[?&]([^=&]*)[^&]*/g, (field, name: string) => (SIGNATURE.test(name) ? '' : field));
+}
+
+function codingOf({ rawHeaders, headers }: Head): string | undefined {
   const at = rawHeaders.findIndex(
     (name, index) => index % 2 === 0 && name.toLowerCase() === 'content-encoding',
   );

@@ -1,6 +1,5 @@
 import {
   asError,
-  contentLength,
   pushedResponse,
   withHeaders,
   type HyperquextResponse,
@@ -9,7 +8,7 @@ import {
 import { hasArrived, noteArrived, onceReceived } from '../../platform/transport/arrival.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
 import { onceOver, type Ending } from '../../platform/bytes/iterate.js';
-import { codingOf, spanOf, strongValidator } from '../http/ranges.js';
+import { continuation, isWhole, spanOf, versionOf } from '../http/ranges.js';
 
 /** Asks for the rest of a body that broke after `offset` bytes, or throws the error. */
 export type AskForRest = (
@@ -26,18 +25,17 @@ export function resumable(
 ): HyperquextResponse {
   if (options.method !== 'GET' || hasArrived(response) || response.fromCache) return response;
   const span = spanOf(response);
-  const validator = span && strongValidator(response);
-  if (
-    !validator ||
-    (response.statusCode === 200 && !/\bbytes\b/i.test(response.headers['accept-ranges'] ?? ''))
-  ) {
-    return response;
-  }
+  const version = span && versionOf(response);
+  const offersRanges =
+    response.headers['content-range'] || /\bbytes\b/i.test(response.headers['accept-ranges'] ?? '');
+  if (!version || !offersRanges) return response;
 
   let current = response;
   let position = span.first;
+  /** Where the next byte of `current` belongs. A part may start with bytes that have been handed on. */
+  let arriving = position;
   let promisedEnd = Infinity;
-  const end = span.last === undefined ? undefined : span.last + 1;
+  let { end } = span;
   let hasRoom = false;
   let onRoom: (() => void) | undefined;
 
@@ -51,38 +49,41 @@ export function resumable(
   });
 
   function relay(chunk: Uint8Array): void {
-    position += chunk.length;
-    if (position > promisedEnd)
+    const known = position - arriving;
+    arriving += chunk.length;
+    if (arriving > promisedEnd)
       return void resumed.destroy(
         new HyperquextError('ERESUME', 'the server sent more than the range it named'),
       );
+    if (arriving <= position) return;
+    position = arriving;
     hasRoom = false;
-    if (!resumed.push(chunk)) current.pause();
+    if (!resumed.push(known ? chunk.subarray(known) : chunk)) current.pause();
   }
 
   async function relayAllParts(): Promise<void> {
     for (;;) {
       const part = current;
-      const isLast = part === response || promisedEnd >= (end ?? spanOf(part)!.total!);
+      const isLast = part === response || promisedEnd === end;
       if (isLast) onceReceived(part, () => hasArrived(part) && noteArrived(resumed));
       const outcome = await consume(part, relay);
-      // A server may answer a resume with only a part of the rest.
-      const isWhole =
-        outcome === 'end' && (current === response || position >= (end ?? spanOf(current)!.total!));
       if (resumed.destroyed) return;
-      if (isWhole || position === end) return resumed.finish(part);
+      // A server may answer a resume with only a part of the rest.
+      if ((outcome === 'end' && part === response) || position === end) return resumed.finish(part);
       // A reader that has stalled must not cause one request after another.
       if (!hasRoom) await new Promise<void>((resolve) => (onRoom = resolve));
 
       const failure = outcome === 'end' ? cutShort() : outcome;
-      const range = `bytes=${position}-${response.statusCode === 206 ? span!.last : ''}`;
-      const rest = withHeaders(options, { Range: range, 'If-Range': validator });
+      const range = `bytes=${position}-${isWhole(span) ? '' : end! - 1}`;
+      const rest = withHeaders(options, { Range: range, 'If-Range': version!.validator });
       current = await askForRest(failure, rest, position - span!.first);
-      if (resumed.destroyed || !continues(current, response, position)) {
+      const next = continuation(current, version!, position);
+      end ??= next?.total;
+      if (resumed.destroyed || !next || !(next.end! <= end!)) {
         current.destroy();
         throw failure;
       }
-      promisedEnd = spanOf(current)!.last! + 1;
+      [arriving, promisedEnd] = [next.first, next.end!];
     }
   }
 
@@ -99,21 +100,4 @@ function consume(part: HyperquextResponse, onChunk: (chunk: Uint8Array) => void)
       resolve(outcome);
     });
   });
-}
-
-/** Whether `answer` is provably the same bytes as `first`, from `position` on. */
-function continues(answer: HyperquextResponse, first: HyperquextResponse, position: number): boolean {
-  const span = answer.statusCode === 206 ? spanOf(answer) : undefined;
-  const wanted = spanOf(first)!;
-  const validator = first.headers.etag ? 'etag' : 'last-modified';
-  if (!span || span.first !== position || (wanted.total ?? span.total) === undefined) return false;
-  const size = span.last! - span.first + 1;
-  return (
-    span.last! <= (wanted.last ?? Infinity) &&
-    (contentLength(answer.headers) ?? size) === size &&
-    (wanted.total === undefined || span.total === wanted.total) &&
-    answer.headers[validator] === first.headers[validator] &&
-    codingOf(answer) === codingOf(first) &&
-    answer.url === first.url
-  );
 }

@@ -1,0 +1,123 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs/promises';
+import { createRequire, syncBuiltinESMExports } from 'node:module';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { assert } from 'chai';
+import { createClient } from 'hyperquext/client';
+import { download } from 'hyperquext/download';
+import { eventually, rejection, script, via } from '../support/portable.js';
+import { afterTest, scratchFolder, serve } from '../support/servers.js';
+
+const client = createClient(via());
+
+/** What can be seen of each entry of a folder. */
+async function describeFolder(folder) {
+  const entries = {};
+  for (const name of await fs.readdir(folder)) {
+    const file = path.join(folder, name);
+    const { mode, uid, nlink } = await fs.lstat(file);
+    entries[name] = { mode, uid, nlink, text: await fs.readFile(file, 'utf8') };
+  }
+  return entries;
+}
+
+describe('the destination of a download', () => {
+  const setUps = {
+    'a new file': () => {},
+    'a private file': (at) => fs.writeFile(at('out'), 'old', { mode: 0o600 }),
+    'a program': (at) => fs.writeFile(at('out'), 'old', { mode: 0o755 }),
+    'a symbolic link': (at) => fs.writeFile(at('real'), 'old').then(() => fs.symlink('real', at('out'))),
+    'links to a file that is not there': (at) =>
+      fs.symlink('real', at('mid')).then(() => fs.symlink('mid', at('out'))),
+    'a hard link': (at) => fs.writeFile(at('real'), 'older').then(() => fs.link(at('real'), at('out'))),
+    // Only root can give a file away. For anybody else this is a file of their own.
+    "another user's file": (at) =>
+      fs.writeFile(at('out'), 'old').then(() => fs.chown(at('out'), process.getuid() || 1234, -1)),
+  };
+  for (const [name, setUp] of Object.entries(setUps)) {
+    it(`is left as curl leaves ${name}`, async () => {
+      const { url } = await script({ body: 'new' });
+      const [ours, curls] = [await scratchFolder(), await scratchFolder()];
+      for (const folder of [ours, curls]) await setUp((file) => path.join(folder, file));
+      await download(client, url, path.join(ours, 'out'));
+      await promisify(execFile)('curl', ['-s', '--noproxy', '*', '-o', path.join(curls, 'out'), url]);
+      assert.deepEqual(await describeFolder(ours), await describeFolder(curls));
+    });
+  }
+
+  it('with a final slash must be a folder', async () => {
+    const file = path.join(await scratchFolder(), 'out');
+    await fs.writeFile(file, 'old');
+    await rejection(download(client, (await script({})).url, `${file}/`), 'ENOTDIR');
+    assert.equal(await fs.readFile(file, 'utf8'), 'old');
+  });
+
+  it('may be on a share that shows another owner', async () => {
+    const promises = createRequire(import.meta.url)('node:fs/promises');
+    const { lstat } = promises;
+    promises.lstat = async (file) => Object.assign(await lstat(file), { uid: 4321 });
+    syncBuiltinESMExports();
+    afterTest(() => syncBuiltinESMExports((promises.lstat = lstat)));
+    assert.equal(
+      (await download(client, (await script({ body: 'new' })).url, await scratchFolder())).bytes,
+      3,
+    );
+  });
+
+  it('may be one folder for two POSTs to one URL', async () => {
+    const [{ url }, folder] = [await script({ echo: true, delay: 300 }), await scratchFolder()];
+    const saved = await Promise.all(
+      ['a', 'b'].map((body) => download(client, url, folder, { method: 'POST', body })),
+    );
+    assert.deepEqual(await Promise.all(saved.map((one) => fs.readFile(one.path, 'utf8'))), ['a', 'b']);
+  });
+});
+
+describe('a download in a container', function () {
+  this.timeout(60_000);
+
+  /** A process that has the id 1 on a host of its own. It prints how its download came out. */
+  function inContainer(host, url, target) {
+    const source = `
+      Object.defineProperty(process, 'pid', { value: 1 });
+      require('node:os').hostname = () => '${host}';
+      require('hyperquext/download').download(require('hyperquext'), ...process.argv.slice(1))
+        .then(() => console.log('saved'), (error) => console.log(error.code));`;
+    const child = spawn(process.execPath, ['-e', source, url, target]);
+    afterTest(() => child.kill('SIGKILL'));
+    return Object.assign(child, { result: child.stdout.toArray().then((chunks) => String(chunks).trim()) });
+  }
+
+  async function startFirst() {
+    const responses = [];
+    const { url } = await serve((req, res) =>
+      responses.push(res) === 1 ? res.write('first') : res.end('second'),
+    );
+    const target = path.join(await scratchFolder(), 'out');
+    const first = inContainer('one', url, target);
+    await eventually(() => responses.length);
+    return { first, url, target, response: responses[0] };
+  }
+
+  it('keeps another out while it lives', async () => {
+    const { first, url, target, response } = await startFirst();
+    const others = await Promise.all(['one', 'two'].map((host) => inContainer(host, url, target).result));
+    response.end(' whole');
+    assert.deepEqual(
+      [...others, await first.result, await fs.readFile(target, 'utf8')],
+      ['EBUSY', 'EBUSY', 'saved', 'first whole'],
+    );
+  });
+
+  it('is taken over when it stands still, and then saves nothing', async () => {
+    const { first, url, target, response } = await startFirst();
+    first.kill('SIGSTOP');
+    assert.equal(await inContainer('two', url, target).result, 'saved');
+    first.kill('SIGCONT');
+    response.end(' late');
+    await once(first, 'close');
+    assert.deepEqual([await first.result, await fs.readFile(target, 'utf8')], ['EBUSY', 'second']);
+  });
+});
