@@ -12,10 +12,10 @@ const utf8: Codec = {
   decode: (bytes) => createDecoder('utf-8', false, true).decode(bytes),
 };
 const utf16le: Codec = {
-  encode: (text) => new Uint8Array(Uint16Array.from(codeUnitsOf(text)).buffer),
+  encode: (text) => new Uint8Array(codeUnitsOf(text).buffer),
   decode: (bytes) => fromCodeUnits(new Uint16Array(new Uint8Array(bytes).buffer, 0, bytes.length >> 1)),
 };
-const latin1: Codec = { encode: (text) => Uint8Array.from(codeUnitsOf(text)), decode: fromCodeUnits };
+const latin1: Codec = { encode: (text) => new Uint8Array(codeUnitsOf(text)), decode: fromCodeUnits };
 const base64: Codec = {
   encode: (text) => latin1.encode(atob(text.replaceAll('-', '+').replaceAll('_', '/'))),
   decode: (bytes) => btoa(latin1.decode(bytes)),

@@ -71,6 +71,7 @@ export class FetchRequest extends BrowserRequest {
       wanted = true;
       wake?.();
     });
+    if (this.#isOpaque) return this.completeWith(new ArrayBuffer(0));
     // React Native's Response has no `body`, and gives its bytes only all at once.
     if (response.body === undefined) return this.completeWith(await response.arrayBuffer());
     const reader = response.body?.getReader();

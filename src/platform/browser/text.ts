@@ -6,8 +6,10 @@ import type { Decoder } from '../interface.js';
 const SEQUENCE =
   /[\xc2-\xdf][\x80-\xbf]?|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]?|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{0,2}|[\x80-\xff]/g;
 
-export function codeUnitsOf(text: string): number[] {
-  return text.split('').map((unit) => unit.charCodeAt(0));
+export function codeUnitsOf(text: string): Uint16Array<ArrayBuffer> {
+  const units = new Uint16Array(text.length);
+  for (let at = 0; at < text.length; at++) units[at] = text.charCodeAt(at);
+  return units;
 }
 
 export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
@@ -20,7 +22,7 @@ export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
 
 export function encodeUtf8(text: string): Uint8Array {
   if (globalThis.TextEncoder) return new TextEncoder().encode(text);
-  return Uint8Array.from(codeUnitsOf(unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')))));
+  return new Uint8Array(codeUnitsOf(unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')))));
 }
 
 export function createDecoder(label: string, fatal: boolean, ignoreBOM = false): Decoder {

@@ -5,8 +5,8 @@ import { BrowserRequest, type UploadBody } from './browser-request.js';
 import { Buffer } from './buffer.js';
 import { BYTES_AS_TEXT, MARK, XhrText } from './xhr-text.js';
 
-/** XHR keeps all that it has received, so a feed that can reconnect does so well before the usual limit. */
-const MAX_FEED_BYTES = 32 * 1024 * 1024;
+/** XHR keeps all that it has received and copies it at each look, so a feed that can reconnect does so well before the usual limit. */
+const MAX_FEED_BYTES = 8 * 1024 * 1024;
 
 /** The settings that only fetch has, each with the value that means what XHR does anyway. */
 const ONLY_IN_FETCH = {
@@ -152,11 +152,13 @@ export class XhrRequest extends BrowserRequest {
     const { maxBytes } = this.options;
     const mayReconnect = this.#reading === 'feed' && maxBytes === undefined;
     const limit = maxBytes ?? (mayReconnect ? MAX_FEED_BYTES : MAX_COLLECTED_BYTES);
-    if (loaded > limit)
+    // A feed first gets what has come, so that each connection brings it further.
+    const isFull = (mayReconnect ? this.loaded : loaded) > limit;
+    if (isFull)
       this.destroy(
         Object.assign(tooLarge('what XHR keeps of the body', 'maxBytes', limit), { mayReconnect }),
       );
-    return loaded <= limit;
+    return !isFull;
   }
 }
 
