@@ -1,7 +1,8 @@
 /** Reads a series of chunks in pieces of any size, and can put bytes back. */
 export class ByteReader {
   readonly #chunks: AsyncIterator<Uint8Array>;
-  #held: Buffer | undefined;
+  /** A stack, since joining would copy the rest of a large chunk at every peek. */
+  readonly #held: Buffer[] = [];
 
   constructor(chunks: AsyncIterable<Uint8Array>) {
     this.#chunks = chunks[Symbol.asyncIterator]();
@@ -9,8 +10,7 @@ export class ByteReader {
 
   /** The next bytes, or undefined at the end. */
   async next(): Promise<Buffer | undefined> {
-    let chunk = this.#held;
-    this.#held = undefined;
+    let chunk = this.#held.pop();
     while (!chunk?.length) {
       const { done, value } = await this.#chunks.next();
       if (done) return undefined;
@@ -20,7 +20,7 @@ export class ByteReader {
   }
 
   putBack(bytes: Buffer): void {
-    this.#held = this.#held?.length ? Buffer.concat([bytes, this.#held]) : bytes;
+    if (bytes.length) this.#held.push(bytes);
   }
 
   /** Exactly `count` bytes, or fewer at the end. */
@@ -37,6 +37,9 @@ export class ByteReader {
   }
 
   async peek(count: number): Promise<Buffer> {
+    const chunk = await this.next();
+    if (chunk) this.putBack(chunk);
+    if (chunk && chunk.length >= count) return chunk.subarray(0, count);
     const bytes = await this.take(count);
     this.putBack(bytes);
     return bytes;

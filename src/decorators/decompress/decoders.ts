@@ -1,21 +1,19 @@
 // The gzip and zlib wrappers are read here and only the deflate data goes to zlib, because zlib
 // cannot tell a missing trailer, which browsers accept, from data that stops short.
-import type { Transform } from 'node:stream';
 import type { Zlib } from 'node:zlib';
-import { HyperquextError } from '../../platform/error.js';
-import { iterate } from '../../platform/bytes/iterate.js';
 import { load } from '../../platform/node/load.js';
 import { ByteReader } from './byte-reader.js';
 import { adler32, crc32 } from './checksums.js';
+import { run, undecodable, type Engine } from './engine.js';
 
 /** Undoes one content coding. */
 export type ContentDecoder = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 
-type Engine = Transform & Zlib;
 type Chunks = AsyncIterable<Uint8Array>;
 
 const ENGINE_OPTIONS = { chunkSize: 64 * 1024 };
 const GZIP_FLAG = { headerCrc: 2, extra: 4, name: 8, comment: 16 };
+const MOST_RUBBISH_AFTER_STORED_BROTLI = 64;
 const ZSTD_MAGIC = 0xfd2fb528;
 const ZSTD_SKIPPABLE_PREFIX = 0x184d2a5;
 
@@ -28,7 +26,7 @@ export function contentDecoders(): Map<string, ContentDecoder> {
   decoders = new Map([
     ['gzip', decoder(inflateAnyWrapper)],
     ['deflate', decoder(inflateAnyWrapper)],
-    ['br', decoder((input) => run(zlib.createBrotliDecompress(ENGINE_OPTIONS), input))],
+    ['br', decoder(brotli)],
   ]);
   if (createZstdDecompress) {
     decoders.set(
@@ -48,22 +46,57 @@ function decoder(decode: (input: ByteReader) => Chunks): ContentDecoder {
   };
 }
 
-function undecodable(reason: string, cause?: unknown): HyperquextError {
-  return new HyperquextError('EDECODE', `the compressed body cannot be decoded: ${reason}`, { cause });
-}
-
 /** Servers mix up the labels gzip and deflate, so the bytes decide. */
 async function* inflateAnyWrapper(input: ByteReader): Chunks {
   const start = await input.peek(2);
   if (isGzip(start)) {
-    do yield* gzipMember(input);
+    let size: number | undefined;
+    do size = yield* gzipMember(input, size);
     while (isGzip(await input.peek(2)));
   } else if (isZlib(start)) yield* zlibStream(input);
-  else yield* inflate(input);
+  else yield* bareDeflate(input);
 }
 
+/** One byte of the signature is a member that was cut. */
 function isGzip(start: Buffer): boolean {
-  return start[0] === 0x1f && start[1] === 0x8b;
+  return start[0] === 0x1f && (start[1] ?? 0x8b) === 0x8b;
+}
+
+/** With no signature or checksum this is a guess, and much plain text starts like a short deflate stream. */
+async function* bareDeflate(input: ByteReader): Chunks {
+  const start = (await input.next())!;
+  input.putBack(start);
+  if (startsLikeDeflate(start.subarray(0, 1024))) {
+    yield* inflate(input);
+    if (!(await input.next())) return;
+  }
+  throw undecodable('not gzip or deflate');
+}
+
+/** Finds most wrong guesses before any of their output is handed on. */
+function startsLikeDeflate(start: Buffer): boolean {
+  const zlib = load('node:zlib');
+  try {
+    const result: unknown = zlib.inflateRawSync(start, {
+      info: true,
+      finishFlush: zlib.constants.Z_SYNC_FLUSH,
+    });
+    return (result as { engine: Zlib }).engine.bytesWritten === start.length;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Brotli has no signature or checksum either, and other bytes can pass for an empty or a stored stream.
+ * So what follows is taken for rubbish only after data that was really compressed, or if it is little.
+ */
+async function* brotli(input: ByteReader): Chunks {
+  const engine = load('node:zlib').createBrotliDecompress(ENGINE_OPTIONS);
+  const size = yield* run(engine, input);
+  if (size > engine.bytesWritten) return;
+  const allowed = size ? MOST_RUBBISH_AFTER_STORED_BROTLI : 0;
+  if ((await input.take(allowed + 1)).length > allowed) throw undecodable('not brotli');
 }
 
 /** A zlib header names the deflate method, and its two bytes are a multiple of 31 (RFC 1950). */
@@ -71,7 +104,8 @@ function isZlib(start: Buffer): boolean {
   return start.length === 2 && (start[0]! & 0x8f) === 8 && start.readUInt16BE() % 31 === 0;
 }
 
-async function* gzipMember(input: ByteReader): Chunks {
+/** Returns the decoded size. `previousSize` is that of the member before, if there is one. */
+async function* gzipMember(input: ByteReader, previousSize?: number): AsyncGenerator<Uint8Array, number> {
   const flags = (await input.take(10))[3] ?? 0;
   if (flags & GZIP_FLAG.extra) {
     const [low = 0, high = 0] = await input.take(2);
@@ -83,7 +117,7 @@ async function* gzipMember(input: ByteReader): Chunks {
 
   let checksum = 0;
   let size = 0;
-  for await (const chunk of inflate(input)) {
+  for await (const chunk of inflate(input, previousSize)) {
     checksum = crc32(chunk, checksum);
     size += chunk.length;
     yield chunk;
@@ -91,7 +125,11 @@ async function* gzipMember(input: ByteReader): Chunks {
   const trailer = Buffer.alloc(8);
   trailer.writeUInt32LE(checksum);
   trailer.writeUInt32LE(size % 2 ** 32, 4);
+  // A server that wrote one trailer writes them all, so a later one that is short was cut.
+  if (previousSize !== undefined && (await input.peek(8)).length < 8)
+    throw undecodable('unexpected end of file');
   await checkTrailer(input, trailer);
+  return size;
 }
 
 async function* zlibStream(input: ByteReader): Chunks {
@@ -112,12 +150,20 @@ async function checkTrailer(input: ByteReader, expected: Buffer): Promise<void> 
   if (!trailer.equals(expected.subarray(0, trailer.length))) throw undecodable('wrong checksum');
 }
 
-async function* inflate(input: ByteReader): Chunks {
+async function* inflate(input: ByteReader, likelySize = Infinity): Chunks {
   const first = await input.next();
   if (first) input.putBack(first);
   // A large output buffer saves trips to the thread pool for a fast body, but wastes memory on a slow one.
-  const options = first && first.length >= 16 * 1024 ? { chunkSize: 512 * 1024 } : ENGINE_OPTIONS;
-  yield* run(load('node:zlib').createInflateRaw(options), input);
+  const most = first && first.length >= 16 * 1024 ? 512 * 1024 : ENGINE_OPTIONS.chunkSize;
+  const chunkSize = Math.min(most, 2 * likelySize + 16 * 1024);
+  yield* run(load('node:zlib').createInflateRaw({ chunkSize }), input);
+}
+
+/** Whether one to three bytes are the start of a frame's signature. */
+function startsLikeZstd(start: Buffer): boolean {
+  if (!start.length) return false;
+  const [value, range] = [start.readUIntLE(0, start.length), 256 ** start.length];
+  return value === ZSTD_MAGIC % range || value >>> 4 === ZSTD_SKIPPABLE_PREFIX % (range / 16);
 }
 
 /** Node's zstd takes a frame that stops short for a whole one, so the frames are measured here. */
@@ -147,6 +193,7 @@ async function* zstdFrames(input: ByteReader, createEngine: () => Engine): Chunk
 
   for (let frames = 0; ; frames++) {
     const start = await input.peek(4);
+    if (start.length < 4 && startsLikeZstd(start)) throw undecodable('unexpected end of file');
     const magic = start.length === 4 ? start.readUInt32LE() : 0;
     if (magic === ZSTD_MAGIC) {
       const frameInput = new ByteReader(frame());
@@ -160,33 +207,4 @@ async function* zstdFrames(input: ByteReader, createEngine: () => Engine): Chunk
     } else if (frames) return;
     else throw undecodable('not zstd');
   }
-}
-
-/** Runs the engine to the end of its data, and leaves what follows in the input. */
-async function* run(engine: Engine, input: ByteReader): Chunks {
-  let fed = 0;
-  let last: Buffer | undefined;
-  let inputError: unknown;
-
-  async function feed(): Promise<void> {
-    while (engine.bytesWritten === fed && !engine.destroyed) {
-      last = await input.next();
-      if (!last) return void engine.end();
-      fed += last.length;
-      await new Promise((resolve) => engine.write(last, resolve));
-    }
-  }
-  feed().catch((error: Error) => {
-    inputError = error;
-    engine.destroy(error);
-  });
-
-  try {
-    yield* iterate(engine);
-  } catch (error) {
-    throw inputError ?? undecodable((error as Error).message, error);
-  } finally {
-    engine.destroy();
-  }
-  if (last) input.putBack(last.subarray(last.length - (fed - engine.bytesWritten)));
 }
