@@ -11,7 +11,7 @@ import { connectionOptions, MAX_HEADER_SIZE, type ConnectionOptions } from '../c
 import { fromDispatcher, isLenient } from '../explain.js';
 import { afterReading } from '../host.js';
 import { optionOnlyForNodeHttp } from '../http1/only-options.js';
-import { transferCodingFault } from '../http1/wire/framing.js';
+import { overflow, transferCodingFault } from '../http1/wire/framing.js';
 import { expectResponse, wasReset } from '../http1/wire/response-filter.js';
 import { Pool, type Connection } from './pool.js';
 import { findSocket, whenQueued } from './diagnostics.js';
@@ -42,6 +42,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   #wakeUpload: (() => void) | undefined;
   #tunings: ((socket: Socket) => unknown)[] | undefined;
   #received = 0;
+  #interimSize = 0;
   /** An open duplex stream may well be left unfinished, while a `body` is meant to go out whole. */
   readonly #hasFixedUpload: boolean;
   writableEnded = false;
@@ -137,11 +138,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     resume: () => void,
   ): void {
     if (this.destroyed) return;
-    if (statusCode < 200)
-      return void this.emit(
-        'information',
-        new Message(statusCode, statusMessage ?? '', raw, { read() {}, destroy() {} }),
-      );
+    if (statusCode < 200) return this.#onInterim(statusCode, statusMessage ?? '', raw());
     const message = new Message(statusCode, statusMessage ?? '', this.#repairedHeaders ?? raw, {
       // Once the response is whole, `resume` belongs to whoever has the connection next.
       read: () => this.destroyed || resume(),
@@ -159,7 +156,10 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
 
   onChunk(chunk: Buffer): boolean {
     this.#received += chunk.length;
-    return this.destroyed || !chunk.length || this.#context.runInAsyncScope(this.receive, this, chunk);
+    if (this.destroyed || !chunk.length) return true;
+    // undici hands over a slice of all that it read, which a reader who keeps the chunk would keep too.
+    const isSliver = chunk.buffer.byteLength > Buffer.poolSize && chunk.length < chunk.buffer.byteLength / 64;
+    return this.#context.runInAsyncScope(this.receive, this, isSliver ? Buffer.from(chunk) : chunk);
   }
 
   onEnd(rawTrailers: string[]): void {
@@ -185,6 +185,14 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
   protected override cancel(): void {
     this.#leave(false);
     this.#abort?.();
+  }
+
+  /** They are counted here too, since a dispatcher's sockets have no filter. */
+  #onInterim(statusCode: number, statusMessage: string, raw: string[]): void {
+    this.#interimSize += `HTTP/1.1 ${statusCode}${statusMessage}${raw.join('')}`.length;
+    if (this.#interimSize > this.#maxHeaderSize)
+      this.#fail(overflow('interim responses', this.#maxHeaderSize));
+    else this.emit('information', new Message(statusCode, statusMessage, raw, { read() {}, destroy() {} }));
   }
 
   #complete(keepsConnection: boolean, rawTrailers?: string[]): void {

@@ -1,5 +1,5 @@
 // Follows a body's framing, to mend sloppy chunk lines and to know where the response ends.
-import { malformed } from './framing.js';
+import { malformed, overflow } from './framing.js';
 
 const MAX_LINE = 16 * 1024;
 const [CR, LF] = [0x0d, 0x0a];
@@ -13,8 +13,11 @@ export class BodyReader {
   #awaited: Wanted;
   #bytesLeft: number;
   #line = '';
+  readonly #maxTrailerSize: number;
+  #trailerSize = 0;
 
-  constructor(framing: number | 'chunked') {
+  constructor(framing: number | 'chunked', maxTrailerSize: number) {
+    this.#maxTrailerSize = maxTrailerSize;
     this.#chunked = framing === 'chunked';
     this.#bytesLeft = framing === 'chunked' ? 0 : framing;
     this.#awaited = this.#chunked ? 'size' : framing ? 'data' : 'nothing';
@@ -88,6 +91,8 @@ export class BodyReader {
       return '\r\n';
     }
     if (this.#awaited !== 'trailer') throw malformed('STRICT', 'a chunk is longer than its size says');
+    this.#trailerSize += line.length + 2;
+    if (this.#trailerSize > this.#maxTrailerSize) throw overflow('the trailers', this.#maxTrailerSize);
     if (/^(?!content-length:|transfer-encoding:)[\w-]+:[\t -~\x80-\xff]*$/i.test(line)) return `${line}\r\n`;
     this.sloppy = true;
     return '';

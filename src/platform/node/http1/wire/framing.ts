@@ -5,6 +5,26 @@ export function malformed(code: string, fault: string): HyperquextError {
   return new HyperquextError(`HPE_${code}`, `the response is malformed: ${fault}`);
 }
 
+export function overflow(what: string, maxHeaderSize: number): HyperquextError {
+  return new HyperquextError(
+    'HPE_HEADER_OVERFLOW',
+    `${what} went past maxHeaderSize (${maxHeaderSize} bytes)`,
+  );
+}
+
+/** The size of the body that a head announces, which is Infinity if the head does not tell it. */
+export function announcedSize(head: string): number {
+  if (head.search(TRANSFER_ENCODING) >= 0) return Infinity;
+  return Number(/\ncontent-length:[ \t]*(\d+)/i.exec(head)?.[1] ?? 0);
+}
+
+/** The parser applies an interim head's version and framing to the connection, and then refuses the answer. */
+export function asInterim(head: string): string {
+  return head
+    .replace(/^HTTP\/1\.0/, 'HTTP/1.1')
+    .replace(/(?<=\n)(?:(?:proxy-)?connection|content-length|transfer-encoding):[^\r\n]*\r\n/gi, '');
+}
+
 export function unaskedUpgrade(): HyperquextError {
   return new HyperquextError(
     'EUNSUPPORTED',

@@ -37,6 +37,9 @@ export function repairHead(head: string, asksForCodings: boolean): RepairedHead 
   if (head.includes('\0')) throw malformed('INVALID_HEADER_TOKEN', 'its head holds a NUL byte');
   if (/\r(content-length|transfer-encoding)/i.test(head))
     throw malformed('LF_EXPECTED', 'a bare CR hides where its body ends');
+  // Among lines that end in the usual way, some programs take this one for the blank line and some read on.
+  if (head.endsWith('\r\r\n') && !head.endsWith('\r\r\n', head.lastIndexOf('\n', head.length - 2) + 1))
+    throw malformed('LF_EXPECTED', 'a line of bare CRs hides where its head ends');
   const [statusLine = '', ...lines] = head.split('\n');
   const [, version, code, reason] = /^HTTP\/(\d(?:\.\d)?)[ \t]+(\d{3})(?!\d)(.*)/is.exec(statusLine) ?? [];
   if (!code) throw malformed('INVALID_STATUS', 'its status line has no version and three-digit status');

@@ -5,8 +5,18 @@ import { cutShort } from '../../../error.js';
 import { hasNoBody } from '../../../transport/statuses.js';
 import { patch } from '../patch.js';
 import { BodyReader } from './body-reader.js';
-import { unaskedUpgrade, TRANSFER_ENCODING, transferCodingFault, valuesOf } from './framing.js';
-import { HeadReader, startsLikeHttp, statusOf } from './head-reader.js';
+import {
+  announcedSize,
+  asInterim,
+  malformed,
+  overflow,
+  unaskedUpgrade,
+  TRANSFER_ENCODING,
+  transferCodingFault,
+  valuesOf,
+} from './framing.js';
+import { HeadReader, startsLikeHttp, statusOf, withoutBlankLines } from './head-reader.js';
+import { LateBody } from './late-body.js';
 import { framingIfWellFormed, repairHead } from './repair-head.js';
 
 export interface Expectation {
@@ -29,6 +39,8 @@ export interface Expectation {
 }
 
 const filters = new WeakMap<Socket, ResponseFilter>();
+/** Kept apart from the filter, which a caller's socket loses between requests. */
+const lateBodies = new WeakMap<Socket, LateBody>();
 
 /** Has the next bytes on the socket checked as a response. A mock's socket may be no stream, and is left alone. */
 export function expectResponse(socket: Socket, expectation: Expectation): void {
@@ -58,6 +70,9 @@ class ResponseFilter {
   /** Set for a lenient request whose body does not end with the connection. */
   #body: BodyReader | undefined;
   #repaired = false;
+  /** How many bytes of interim heads and blank lines have come. */
+  #preamble = 0;
+  #lateBody: LateBody | undefined;
 
   constructor(socket: Socket) {
     this.#socket = socket;
@@ -82,6 +97,9 @@ class ResponseFilter {
     this.#expectation = expectation;
     this.#head = this.#body = undefined;
     this.#repaired = false;
+    this.#preamble = 0;
+    this.#lateBody = lateBodies.get(this.#socket);
+    if (this.#lateBody) lateBodies.delete(this.#socket);
     this.#reader.take();
   }
 
@@ -96,12 +114,12 @@ class ResponseFilter {
     let fault: Error | undefined;
     try {
       if (this.#body) this.#body.read(chunk, 0, parts);
-      else this.#readHeads(chunk, parts);
+      else this.#readHeads(this.#lateBody?.skip(chunk) ?? chunk, parts);
     } catch (error) {
       fault = error as Error;
     }
     const body = this.#body;
-    if (body?.done && (body.sloppy || this.#repaired)) this.#expectation!.onSpoilt();
+    if (body?.done && (body.sloppy || this.#repaired || this.#lateBody?.came)) this.#expectation!.onSpoilt();
     const hasRoom = !parts.length || this.#push(parts.length > 1 ? Buffer.concat(parts) : parts[0]!);
     if (fault) this.#socket.destroy(fault);
     return hasRoom;
@@ -112,25 +130,48 @@ class ResponseFilter {
     const { maxHeaderSize, hidesContinue, lenient, asksForCodings } = this.#expectation!;
     for (let rest = chunk; rest.length;) {
       const startsHere = !reader.text;
-      if (startsHere && rest[0]! < 0x20) rest = withoutBlankLines(rest);
+      if (startsHere && rest[0]! < 0x20) {
+        const { length } = rest;
+        rest = withoutBlankLines(rest);
+        this.#countPreamble(length - rest.length);
+      }
       const end = reader.read(rest);
       const { text } = reader;
-      if (text.length > maxHeaderSize || (startsHere && !startsLikeHttp(text))) {
+      if (startsHere && !startsLikeHttp(text)) {
         // The parser says what is wrong with it.
         return void parts.push(this.#stopFiltering(), rest.subarray(end < 0 ? rest.length : end));
       }
+      // The parser counts only names and values, so it would read spaces for ever.
+      if (text.length > maxHeaderSize) throw overflow('the response head', maxHeaderSize);
       if (end < 0) return;
       const head = reader.take();
+      if (!lenient && head.endsWith('\r\r\n')) throw malformed('LF_EXPECTED', 'its head ends in CR CR LF');
       const status = statusOf(head);
       const isInterim = status >= 100 && status < 200 && status !== 101;
       if (!isInterim) {
         const whole = startsHere ? rest : Buffer.concat([Buffer.from(head, 'latin1'), rest.subarray(end)]);
         return this.#readFinalHead(head, status, whole, parts);
       }
+      this.#countPreamble(head.length);
       if (status !== 100 || !hidesContinue)
-        parts.push(Buffer.from(lenient ? repairHead(head, asksForCodings).text : head, 'latin1'));
+        parts.push(Buffer.from(asInterim(lenient ? repairHead(head, asksForCodings).text : head), 'latin1'));
       rest = rest.subarray(end);
     }
+  }
+
+  #countPreamble(size: number): void {
+    const { maxHeaderSize } = this.#expectation!;
+    this.#preamble += size;
+    if (this.#preamble > maxHeaderSize) throw overflow('interim responses and blank lines', maxHeaderSize);
+  }
+
+  /** A server that announces a body where none is allowed may yet send it. */
+  #guardAgainstLateBody(head: string): void {
+    const size = announcedSize(head);
+    if (!size) return;
+    if (this.#expectation!.method === 'HEAD' && size < Infinity)
+      lateBodies.set(this.#socket, new LateBody(size));
+    else this.#expectation!.onSpoilt();
   }
 
   /** `bytes` starts with the head. */
@@ -138,12 +179,14 @@ class ResponseFilter {
     const expectation = this.#expectation!;
     const { method, lenient, asksForCodings } = expectation;
     const bodiless = hasNoBody(method, status);
+    const leavesHttp = status === 101 || method === 'CONNECT';
     this.#head = head;
     if (status === 101 && !expectation.takesUpgrade()) throw unaskedUpgrade();
     expectation.onHead?.(this.#socket, head);
     if (!lenient) {
       const fault = bodiless ? undefined : this.#faultIn(head);
       if (fault) throw fault;
+      if (bodiless && !leavesHttp) this.#guardAgainstLateBody(head);
       return void parts.push(bytes);
     }
 
@@ -157,11 +200,11 @@ class ResponseFilter {
       this.#repaired = true;
       [framing, bytes, bodyStart] = [repaired.framing, bytes.subarray(bodyStart), 0];
     }
-    const leavesHttp = status === 101 || method === 'CONNECT';
+    if (bodiless && !leavesHttp) this.#guardAgainstLateBody(this.#head);
     if (bodiless) framing = leavesHttp ? 'close' : 0;
     if (framing === 'close') parts.push(bytes);
     else {
-      this.#body = new BodyReader(framing);
+      this.#body = new BodyReader(framing, expectation.maxHeaderSize);
       this.#body.read(bytes, bodyStart, parts);
     }
   }
@@ -195,11 +238,6 @@ class ResponseFilter {
 
 function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-function withoutBlankLines(bytes: Buffer): Buffer {
-  const start = bytes.findIndex((byte) => byte !== 0x0d && byte !== 0x0a);
-  return bytes.subarray(start < 0 ? bytes.length : start);
 }
 
 /** Node reports a reset that arrives together with data as a clean end. Such a socket has lost its peer. */
