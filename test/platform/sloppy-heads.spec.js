@@ -8,11 +8,11 @@ import { serveBytes, serveRaw } from '../support/servers.js';
 const OK = 'HTTP/1.1 200 OK\r\n';
 const PAGE = `${OK}Content-Length: 4\r\n\r\npage`;
 const CHUNKED = `${OK}Transfer-Encoding: chunked\r\n\r\n`;
-const flood = (start, unit) => serveBytes(start + unit.repeat(2 ** 20 / unit.length), null);
+const flood = (start, unit) => serveBytes(start + unit.repeat(2 ** 17 / unit.length), null);
 
 for (const lenient of [true, false]) {
   describe(`a head, with lenient: ${lenient}`, () => {
-    const client = createClient(via({ retry: false, lenient, timeout: { total: 1500 } }));
+    const client = createClient(via({ retry: false, lenient }));
 
     it('loses no body to lines that end in CR CR LF', async () => {
       const body = 'one\r\n\r\ntwo';
@@ -69,7 +69,7 @@ for (const lenient of [true, false]) {
       ['broken trailers', `${CHUNKED}0\r\n`, 'no trailer\r\n'],
     ]) {
       it(`has a limit on ${name}`, async () => {
-        const { code } = await failure(client((await flood(start, unit)).url));
+        const { code } = await failure(client((await flood(start, unit)).url, { maxHeaderSize: 20_000 }));
         assert.match(code, lenient || name !== 'broken trailers' ? /^HPE_HEADER_OVERFLOW$/ : /^HPE_/);
       });
     }
@@ -88,7 +88,7 @@ describe('on undici', () => {
   it('interim heads have a limit beside a dispatcher', async () => {
     const client = createClient({ basequest: undiciRequest({ dispatcher: new Agent() }), retry: false });
     const { url } = await flood('', 'HTTP/1.1 102 Processing\r\n\r\n');
-    await failure(client(url, { timeout: { total: 1500 } }), 'HPE_HEADER_OVERFLOW');
+    await failure(client(url, { maxHeaderSize: 20_000 }), 'HPE_HEADER_OVERFLOW');
   });
 
   it('a small chunk does not hold the padding that came with it', async () => {
