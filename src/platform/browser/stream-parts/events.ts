@@ -1,5 +1,4 @@
 // Node's EventEmitter, in a third of the size of the `events` package. It gives no warning of many listeners.
-import type { EventEmitter as NodeEmitter } from 'node:events';
 
 type Name = string | symbol;
 type Listener = ((...args: unknown[]) => unknown) & { listener?: Listener };
@@ -99,7 +98,7 @@ class Emitter {
 }
 
 /** stream-browserify calls it without `new`, which a class does not allow. */
-export const EventEmitter = function () {} as unknown as typeof NodeEmitter;
+export const EventEmitter = function () {} as unknown as typeof import('node:events').EventEmitter;
 EventEmitter.prototype = Object.assign(Emitter.prototype, {
   addListener: Emitter.prototype.on,
   off: Emitter.prototype.removeListener,
