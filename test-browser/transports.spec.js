@@ -100,6 +100,24 @@ describe('bytes that are streamed as text', () => {
     });
   }
 
+  for (const into of [1, 2, 3]) {
+    it(`are exact when a body with a mark is cut ${into} bytes into a character, and resumed`, async () => {
+      const text = `\ufeff${'a'.repeat(2000)}😀z`;
+      const file = { bytes: utf8(text), ranges: true, headers: { etag: '"1"', 'content-type': 'text/csv' } };
+      const { url } = await script({ ...file, cutAfter: 2003 + into }, file);
+      const parts = await toArray(createClient(via({ retryDelay: 0 }))(url).setEncoding('utf8'));
+      assert.equal(parts.join(''), text);
+    });
+  }
+
+  it('are never spliced at the wrong place when UTF-16 is cut', async () => {
+    const bytes = Uint8Array.of(0xff, 0xfe, ...[...'a\n'.repeat(1000)].flatMap((c) => [c.charCodeAt(0), 0]));
+    const file = { bytes, ranges: true, headers: { etag: '"1"', 'content-type': 'text/csv' } };
+    const { url } = await script({ ...file, cutAfter: 2002 }, file);
+    const got = await toArray(lines(createClient(via({ retryDelay: 0 }))(url))).catch(({ code }) => code);
+    if (got !== 'EUNSUPPORTED' || transport !== 'xhr') assert.deepEqual(got, Array(1000).fill('a'));
+  });
+
   it('are exact when they were compressed', async () => {
     const bytes = concat([MARK, utf8('data: a\n\n')]);
     const zipped = new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream('gzip')));
@@ -160,11 +178,25 @@ describe('beside an upload listener', () => {
     assert.isUndefined(omitted.headers.cookie);
   });
 
+  it('fetchInit still sends its headers', async () => {
+    const site = await script({});
+    await post(site.url, { fetchInit: { headers: { 'x-a': '1' } } }).text();
+    assert.equal((await site.log())[0].headers['x-a'], '1');
+  });
+
   it('a redirect that is not wanted is not followed', async () => {
     const target = await script({});
     const { url } = await script({ status: 307, headers: { location: target.url } });
     await failure(post(url, { redirect: 'manual' }), 'EUNSUPPORTED');
     assert.isEmpty(await target.log());
+  });
+});
+
+describe('an option of the browser', () => {
+  it('fails with EINVAL if it is misspelt', async () => {
+    const { url } = await script({});
+    await failure(hyperquext(url, { transport: 'XHR' }), 'EINVAL');
+    await failure(hyperquext(url, via({ credentials: 'includes' })), 'EINVAL');
   });
 });
 

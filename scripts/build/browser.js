@@ -14,6 +14,7 @@ const SMALLER_PARTS = {
   buffer_list: 'chunk-list.ts',
   errors: 'errors.ts',
   events: 'events.ts',
+  inherits: 'inherits.ts',
   string_decoder: 'string-decoder.ts',
 };
 
@@ -39,14 +40,19 @@ export function browserPlatform() {
     },
     load: (id) =>
       ({ [STUB]: 'export default {};', [AS_IT_IS]: 'export default (method) => method;' })[id] ?? null,
-    // Its debug log goes nowhere in a browser.
-    transform: (code, id) =>
-      id.endsWith('_stream_readable.js') ? code.replace(/^ *debug\(.*\);$/gm, '') : null,
+    transform(code, id) {
+      // Its debug log goes nowhere in a browser.
+      if (id.endsWith('_stream_readable.js')) return code.replace(/^ *debug\(.*\);$/gm, '');
+      // No stream of ours descends from the old `Stream`, whose `pipe` ends this file.
+      return /stream-browserify.index\.js$/.test(id)
+        ? code.replace(/^Stream\.prototype\.pipe = .*/ms, '')
+        : null;
+    },
     writeBundle: () => writeFileSync('dist/THIRD-PARTY-LICENSES.txt', thirdPartyLicences()),
   };
 }
 
-const BUNDLED = ['stream-browserify', 'readable-stream', 'inherits'];
+const BUNDLED = ['stream-browserify', 'readable-stream'];
 
 const licenceOf = (name) => readFileSync(`node_modules/${name}/LICENSE`, 'utf8');
 
@@ -54,7 +60,7 @@ const licenceOf = (name) => readFileSync(`node_modules/${name}/LICENSE`, 'utf8')
 export function licenceBanner() {
   const holders = new Set(BUNDLED.flatMap((name) => licenceOf(name).match(/^Copyright .*/gm)));
   const terms = (name) => /^Permission.*SOFTWARE\./ms.exec(licenceOf(name))[0].replace(/\s+/g, ' ');
-  return `/*! hyperquext (MIT) holds ${BUNDLED.join(', ')}.\n${[...holders].join('\n')}\n${terms('stream-browserify')}\ninherits is under the ISC licence: ${terms('inherits')} */`;
+  return `/*! hyperquext (MIT) holds ${BUNDLED.join(', ')}.\n${[...holders].join('\n')}\n${terms('stream-browserify')} */`;
 }
 
 function thirdPartyLicences() {

@@ -69,3 +69,19 @@ export async function bodyOfRequest(request: Request): Promise<BodySource> {
   // A slice has no type. The Blob's own is in lower case, which spoils the boundary of a form.
   return (await request.blob()).slice();
 }
+
+/** Whatever a stream of ours fails with, Chromium's `text()` and the like reject with "Failed to fetch". */
+export function keepAbortReason(response: Response, signal?: AbortSignal | null): Response {
+  if (!signal) return response;
+  const clone = response.clone.bind(response);
+  response.clone = () => keepAbortReason(clone(), signal);
+  for (const name of ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text'] as const) {
+    const read = response[name] as (() => Promise<unknown>) | undefined;
+    const value = (): Promise<unknown> =>
+      read!.call(response).catch((error: unknown) => {
+        throw signal.aborted ? signal.reason : error;
+      });
+    if (read) Object.defineProperty(response, name, { value, configurable: true, writable: true });
+  }
+  return response;
+}

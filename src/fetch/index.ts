@@ -13,7 +13,7 @@ import { HyperquextError } from '../platform/error.js';
 import { Buffer, webCrypto } from '../platform/index.js';
 import { fetchSetting, isRequest, type FetchCall, type FetchInput, type Sent } from './arguments.js';
 import { checkDigest, parseIntegrity, type Integrity } from './integrity.js';
-import { isHiddenRedirect, originalOf, send } from './node.js';
+import { isHiddenRedirect, keepAbortReason, originalOf, send } from './node.js';
 import { fetchRedirects } from './redirects.js';
 import { optionsOf } from './request.js';
 import { hasNullBody } from '../platform/transport/statuses.js';
@@ -28,12 +28,12 @@ export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promi
  * @example const openai = new OpenAI({ fetch: createFetch(createClient({ proxy, retry: false })) });
  */
 export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
-  const given = (client ?? createClient({ retry: false })) as RequestFunction;
+  const chosen = (client ?? createClient({ retry: false })) as RequestFunction;
   // A function from `createClient`, which has `extend`, already follows redirects and decompresses.
   const sender =
-    'extend' in given
-      ? (given as Client).use(fetchRedirects, { inside: 'followRedirects' })
-      : followRedirects(fetchRedirects(decompress(given)));
+    'extend' in chosen
+      ? (chosen as Client).use(fetchRedirects, { inside: 'followRedirects' })
+      : followRedirects(fetchRedirects(decompress(chosen)));
   // The global is read now, because the caller may replace it with the function that we return.
   const platformFetch = globalThis.fetch;
 
@@ -46,7 +46,8 @@ export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
     if (!/^(follow|manual|error)$/.test(redirect)) throw new TypeError(`redirect cannot be ${redirect}`);
     const call: FetchCall = { url, input, init, platformFetch };
     call.original = originalOf(call);
-    const options = await optionsOf(input, init);
+    const given = optionsOf(input, init);
+    const options = 'then' in given ? await given : given;
     const { signal } = options;
     const asFetchError = (cause: unknown): unknown =>
       signal?.aborted ? signal.reason : new TypeError('fetch failed', { cause });
@@ -73,7 +74,7 @@ export function createFetch<Extra>(client?: RequestFunction<Extra>): Fetch {
         return platformResponse;
       }
       const body = await (wanted ? verifiedBody(request, wanted) : bodyOf(request, asFetchError, signal));
-      return webResponse(res, body, platformResponse?.type);
+      return keepAbortReason(webResponse(res, body, platformResponse?.type), signal);
     } catch (error) {
       // XHR has no Response to hand over.
       if (redirect === 'manual' && !integrity && isHiddenRedirect(error))

@@ -25,6 +25,10 @@ export const originalOf: (call: FetchCall) => Request | undefined = () => undefi
 /** Node shows every redirect to the caller, so no error stands for a hidden one. */
 export const isHiddenRedirect: (error: unknown) => boolean = () => false;
 
+/** Node's Response passes on what its stream fails with. */
+export const keepAbortReason: (response: Response, signal?: AbortSignal | null) => Response = (response) =>
+  response;
+
 export async function bodyOfRequest(request: Request): Promise<BodySource> {
   let fixed;
   try {

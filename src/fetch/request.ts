@@ -1,10 +1,12 @@
 // Turns the arguments of fetch into our options, and refuses what the platform's fetch refuses.
 import { getHeader, toBytes, unlessAborted, type BodySource } from '../core/toolkit.js';
+import { untaggedKind } from '../platform/index.js';
 import { fetchSetting, isRequest, type FetchInput, type FetchOptions } from './arguments.js';
 import { dropHeaders, headersOf } from './headers.js';
 import { bodyOfRequest } from './node.js';
 
-export async function optionsOf(input: FetchInput, init: RequestInit): Promise<FetchOptions> {
+/** A promise only if the body of a Request must be read, so that all else is sent as it was at the call. */
+export function optionsOf(input: FetchInput, init: RequestInit): FetchOptions | Promise<FetchOptions> {
   const method = (fetchSetting('method', input, init) ?? 'GET').toUpperCase();
   if (/^(CONNECT|TRACE|TRACK)$/.test(method)) throw new TypeError(`fetch cannot send ${method}`);
   const headers = headersOf(fetchSetting('headers', input, init) ?? undefined);
@@ -17,11 +19,20 @@ export async function optionsOf(input: FetchInput, init: RequestInit): Promise<F
     throw new TypeError(`a ${method} request cannot have a body`);
   if (usesRequestBody) {
     if (input.bodyUsed) throw new TypeError('the body of the Request has already been used');
-    options.body = await unlessAborted(bodyOfRequest(input), signal ?? undefined).catch((error: unknown) => {
-      throw signal?.aborted ? signal.reason : error;
-    });
-  } else if (init.body != null) options.body = bodyOf(init, headers);
+    return unlessAborted(bodyOfRequest(input), signal ?? undefined).then(
+      (body) => framed({ ...options, body }),
+      (error: unknown) => {
+        throw signal?.aborted ? signal.reason : error;
+      },
+    );
+  }
+  if (init.body != null) options.body = bodyOf(init, headers);
   else options.payload = null;
+  return framed(options);
+}
+
+function framed(options: FetchOptions): FetchOptions {
+  const { headers } = options;
   // As with fetch, a stream is sent only once.
   if (isStream(options.body)) options.maxReplayBytes = 0;
   // Headers that were copied from another message must not frame this one. Only a stream needs its length told.
@@ -44,7 +55,7 @@ function bodyOf(
   headers: Record<string, string>,
 ): BodySource {
   const source = Object(body) as { [Symbol.toStringTag]?: string; locked?: boolean };
-  const kind = source[Symbol.toStringTag] ?? '';
+  const kind = source[Symbol.toStringTag] ?? untaggedKind(source) ?? '';
   if (isStream(source)) {
     if (duplex !== 'half') throw new TypeError("a streamed body needs duplex: 'half'");
     if (source.locked) throw new TypeError('the body is locked');

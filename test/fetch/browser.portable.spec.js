@@ -27,6 +27,25 @@ describe('createFetch in place of the platform', () => {
     assert.equal((await new Response(text, { headers }).formData()).get('a'), 'b');
   });
 
+  it('sends a form as it was at the call', async () => {
+    const [site, body] = [await script({}), new FormData()];
+    body.set('a', 'before');
+    const sent = create()(site.url, { method: 'POST', body });
+    body.set('a', 'after');
+    await sent;
+    assert.include((await site.log())[0].text, 'before');
+  });
+
+  it("fails the reading of a body with the signal's reason", async () => {
+    const { url } = await script({ size: 9000, stallAfter: 4000 });
+    for (const read of [(r) => r.text(), (r) => r.blob(), (r) => r.clone().json()]) {
+      const [controller, reason] = [new AbortController(), new Error('enough')];
+      const reading = read(await create()(url, { signal: controller.signal }));
+      controller.abort(reason);
+      assert.strictEqual(await reading.catch((error) => error), reason);
+    }
+  });
+
   it('can be the global fetch', async () => {
     const [{ url }, ours] = [await script({ body: 'a' }), create()];
     let calls = 0;
@@ -47,6 +66,15 @@ if (!inNode && transport === 'fetch') {
       const read = (send) => send(url).then((response) => response.text());
       const text = await read(create()).finally(() => clearInterval(timer));
       assert.equal(text.length, (await read(fetch)).length);
+    });
+
+    it("applies fetch's cache modes to the client's store", async () => {
+      const site = await script({ body: 'a', headers: { 'cache-control': 'max-age=600' } });
+      const ours = create({ cache: 'memory' });
+      for (const cache of ['default', 'default', 'no-store', 'reload', 'no-cache'])
+        await (await ours(site.url, { cache })).text();
+      await createClient({ cache: 'memory', fetchInit: { cache: 'no-store' } })(site.url).text();
+      assert.lengthOf(await site.log(), 5);
     });
 
     it('leaves plain requests to the global fetch of the moment', async () => {

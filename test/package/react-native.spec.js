@@ -110,6 +110,38 @@ describe('in an imitation of React Native', () => {
     assert.equal(code, 'EUNSUPPORTED');
   });
 
+  it('what needs both its fetch and its XHR fails', async () => {
+    const codes = await inImitation(
+      (req, res) =>
+        req.url === '/' ? res.writeHead(302, { location: '/there' }).end() : res.write('data: a\n\n'),
+      ({ createClient, sse }, url) =>
+        sse(createClient()(url, { credentials: 'omit' }))
+          .next()
+          .catch((error) => error.code),
+    );
+    assert.equal(codes, 'EUNSUPPORTED');
+  });
+
+  it('a redirect that is not wanted fails the call', async () => {
+    const code = await inImitation(
+      (req, res) => res.writeHead(req.url === '/' ? 302 : 200, { location: '/there' }).end(),
+      ({ createClient }, url) =>
+        createClient({ followRedirects: false })(url)
+          .text()
+          .catch((error) => error.code),
+    );
+    assert.equal(code, 'EUNSUPPORTED');
+  });
+
+  it('createFetch sends its FormData', async () => {
+    const answer = await inImitation(echo, async ({ createFetch }, url) => {
+      const body = new FormData();
+      body.append('a', 'b');
+      return (await createFetch()(url, { method: 'POST', body })).json();
+    });
+    assert.include(answer, { type: 'multipart/form-data; boundary=native', body: '[["a","b"]]' });
+  });
+
   it('createFetch gives the body', async () => {
     const answer = await inImitation(echo, async ({ createFetch }, url) =>
       (await createFetch()(url, { method: 'POST', body: 'a' })).json(),

@@ -37,6 +37,9 @@ export class CacheRequest {
     this.url = options.href;
     this.headers = identity.headers;
     this.directives = parseCacheControl(this.headers['cache-control'] ?? this.headers.pragma);
+    const mode = fetchCacheMode(options);
+    if (mode === 'no-store') this.directives.set('no-store', '');
+    if (mode === 'reload' || mode === 'no-cache') this.directives.set('no-cache', '');
     this.hasCondition = Object.keys(this.headers).some((name) => name.startsWith('if-'));
   }
 
@@ -81,4 +84,9 @@ function overridesOf(options: CacheOptions): CacheRules {
     isMatch: options.isMatch ?? own.isMatch?.bind(own),
     isExpired: options.isExpired ?? own.isExpired?.bind(own),
   };
+}
+
+/** A browser turns this mode into headers only after we have seen them. `callInit` is from `createFetch`. */
+function fetchCacheMode({ fetchInit, callInit }: ParsedOptions & { callInit?: object }): unknown {
+  return ({ ...fetchInit, ...callInit } as { cache?: unknown }).cache;
 }

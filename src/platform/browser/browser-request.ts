@@ -54,7 +54,9 @@ export abstract class BrowserRequest extends BaseRequest {
   }
 
   readAs(reading: Reading): void {
-    if (reading === 'feed' && !fetchStreams()) this.destroy(unsupported('streaming on fetch'));
+    // A caller who has asked for this transport has accepted that lines come at the end.
+    const mustStream = reading === 'feed' || (reading === 'lines' && !this.options.transport);
+    if (mustStream && !fetchStreams()) this.destroy(unsupported('streaming on fetch'));
   }
 
   override write(chunk: Uint8Array | string, written?: Written): boolean {
@@ -119,27 +121,31 @@ export abstract class BrowserRequest extends BaseRequest {
   }
 
   protected answer(
-    head: Pick<Response, 'status' | 'statusText' | 'url' | 'redirected'>,
+    head: Pick<Response, 'status' | 'statusText' | 'url'> & { redirected?: boolean },
     raw: string[],
     read: () => void,
   ): void {
-    if ((this.options.redirect ?? 'follow') !== 'follow' && (head.redirected || !head.status)) {
+    // XHR and React Native's fetch show a redirect only by the URL.
+    const asked = new URL(this.url).href;
+    const url = head.url || asked;
+    const redirected = head.redirected ?? url !== asked;
+    if ((this.options.redirect ?? 'follow') !== 'follow' && (redirected || !head.status)) {
       return void this.destroy(unsupported('stopping at a redirect'));
     }
     const message = new Message(head.status, head.statusText, raw, { read, destroy: () => this.destroy() });
-    message.url = head.url;
-    message.redirected = head.redirected;
+    message.url = url;
+    message.redirected = redirected;
     // The browser has undone the coding, so these describe other bytes.
     if (message.headers['content-encoding'] && this.method !== 'HEAD') {
       delete message.headers['content-encoding'];
       delete message.headers['content-length'];
     }
     // Across origins the browser may hide Content-Encoding, so Content-Length may count compressed bytes.
-    const isSameOrigin = head.url.startsWith(`${globalThis.location?.origin}/`);
+    const isSameOrigin = url.startsWith(`${globalThis.location?.origin}/`);
     const showsCoding =
       isSameOrigin ||
       !globalThis.location ||
-      isLocalUrl(head.url) ||
+      isLocalUrl(url) ||
       /\*|content-encoding/i.test(message.headers['access-control-expose-headers'] ?? '');
     // These two are own properties, so that a response that is made from this one has them too.
     Object.assign(message, { hidesCoding: !showsCoding, readAs: (reading: Reading) => this.readAs(reading) });

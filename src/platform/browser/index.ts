@@ -1,4 +1,4 @@
-import { unsupported } from '../error.js';
+import { HyperquextError, unsupported } from '../error.js';
 import { fetchStreams } from './browser-request.js';
 import type { Clock, Implements } from '../interface.js';
 import { onceEach } from '../util/once-each.js';
@@ -20,6 +20,8 @@ export const request: Basequest = (options, onResponse) => {
   const { stopsAtRedirect } = options as { stopsAtRedirect?: boolean };
   if (stopsAtRedirect && options.redirect !== 'error') options = { ...options, redirect: 'manual' };
   const transport = options.transport ?? bestTransport(options);
+  if (!/^(fetch|xhr) (omit|same-origin|include)$/.test(`${transport} ${options.credentials ?? 'omit'}`))
+    throw new HyperquextError('EINVAL', 'transport or credentials has a value that does not exist');
   if (transport !== 'xhr' && !globalThis.fetch) throw unsupported('fetch');
   return new (transport === 'xhr' ? XhrRequest : FetchRequest)(options, onResponse);
 };

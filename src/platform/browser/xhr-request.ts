@@ -18,6 +18,10 @@ const ONLY_IN_FETCH = {
   integrity: '',
   keepalive: false,
   priority: 'auto',
+  method: null,
+  headers: null,
+  body: null,
+  signal: null,
 };
 
 /** `callInit` has the settings of one call to `createFetch`. */
@@ -81,7 +85,14 @@ export class XhrRequest extends BrowserRequest {
       this.#take(xhr, loaded, false);
     };
     xhr.onload = ({ loaded }) => this.#take(xhr, loaded, true);
-    xhr.onerror = xhr.onabort = xhr.ontimeout = () => this.fail();
+    xhr.onerror =
+      xhr.onabort =
+      xhr.ontimeout =
+        () => {
+          // A resume would go on from the wrong byte.
+          const mustNotResume = this.#text?.isAltered && this.#reading !== 'feed';
+          this.fail(mustNotResume && unsupported('going on with this cut body on XHR'));
+        };
     xhr.onreadystatechange = () => {
       if (xhr.readyState !== xhr.HEADERS_RECEIVED) return;
       // React Native sets the URL only after this event.
@@ -111,17 +122,15 @@ export class XhrRequest extends BrowserRequest {
       decodesByItself(xhr) && /charset=(?!"?utf-?8)/i.test(xhr.getResponseHeader('content-type')!);
     // The mark tells the reader that the text is no longer in the encoding that the head names.
     if (isRecoded) this.receive(Buffer.from(MARK));
-    return new XhrText(decodesByItself(xhr), this.#mustBeExact());
+    return Object.assign(new XhrText(decodesByItself(xhr), this.#mustBeExact()), { isAltered: isRecoded });
   }
 
   #answerOnce(xhr: XMLHttpRequest): void {
     if (this.message || this.destroyed) return;
-    const { status, statusText = '' } = xhr;
-    const asked = new URL(this.url).href;
-    const url = xhr.responseURL || asked;
+    const { status, statusText = '', responseURL: url } = xhr;
     const lines = (xhr.getAllResponseHeaders() ?? '').matchAll(/^(.+?): ?(.*)/gm);
     const raw = [...lines].flatMap((match) => match.slice(1));
-    this.answer({ status, statusText, url, redirected: url !== asked }, raw, () => {});
+    this.answer({ status, statusText, url }, raw, () => {});
     this.#chooseType();
   }
 

@@ -7,11 +7,15 @@ export const BYTES_AS_TEXT = 'text/plain;charset=x-user-defined';
 
 const NOT_A_BYTE = /[^\0-\x7f\uf780-\uf7ff]/;
 export const MARK = '\ufeff';
+/** So many bytes of a character may still be in the browser's decoder. */
+const MOST_PENDING = 3;
 
 export class XhrText {
   #taken = 0;
   #size = 0;
   #isMarked = false;
+  /** Set once the bytes that are given are not those that came, so that no offset into them means anything. */
+  isAltered = false;
   #isDecoded: boolean;
   readonly #mustBeExact: boolean;
 
@@ -38,12 +42,11 @@ export class XhrText {
   }
 
   #check(text: string, loaded: number, isLast: boolean): void {
-    // Up to three bytes of a character may still be in the browser's decoder.
     const pending = loaded - this.#size;
     if (pending < 0 && text.includes('\ufffd'))
       throw new HyperquextError('EDECODE', 'the body is not valid in the encoding of its byte order mark');
-    if (this.#mustBeExact && (pending < 0 || pending > (isLast ? 0 : 3)))
-      throw unsupported('streaming this body byte for byte on XHR');
+    this.isAltered ||= pending < 0 || pending > (isLast ? 0 : MOST_PENDING);
+    if (this.#mustBeExact && this.isAltered) throw unsupported('streaming this body byte for byte on XHR');
   }
 }
 
@@ -51,5 +54,6 @@ export class XhrText {
 function startedWithMark(text: string, loaded: number): boolean {
   if (NOT_A_BYTE.test(text)) return true;
   const isAscii = !/[^\0-\x7f]/.test(text);
-  return isAscii && (loaded === text.length + 3 || loaded === text.length * 2 + 2);
+  const sizesWithMark = [text.length + 3, text.length * 2 + 2];
+  return isAscii && sizesWithMark.some((size) => loaded >= size && loaded <= size + MOST_PENDING);
 }

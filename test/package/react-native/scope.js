@@ -97,6 +97,11 @@ class XMLHttpRequest {
   }
 
   #receive(incoming) {
+    if (incoming.statusCode === 302) {
+      this.url = new RealUrl(incoming.resume().headers.location, this.url).href;
+      this.#request = http.get(this.url, (next) => this.#receive(next)).on('error', () => this.#fail());
+      return;
+    }
     const [chunks, isText] = [[], /^(text)?$/.test(this.#type)];
     this.#incoming = incoming;
     this.status = incoming.statusCode;
