@@ -1,8 +1,7 @@
-import * as contentDisposition from 'lazy:content-disposition';
 import path from 'node:path';
 import type { HyperquextResponse } from '../core/toolkit.js';
-import { load } from '../platform/node/load.js';
 import { decodeUserinfo } from '../platform/transport/userinfo.js';
+import { offeredName } from './content-disposition.js';
 
 /** In bytes. It leaves room for a number within the 255 that file systems allow. */
 const MAX_LENGTH = 240;
@@ -15,14 +14,6 @@ export function fileNameOf({ headers, url }: HyperquextResponse): string {
     [offeredName(headers['content-disposition']), decodeUserinfo(last)].map(safeName).find(Boolean) ??
     'download'
   );
-}
-
-function offeredName(header: string | undefined): string {
-  const name =
-    (header && load('content-disposition', contentDisposition).parse(header).parameters.filename) || '';
-  // Many servers send UTF-8 where the standard has Latin-1.
-  const asUtf8 = Buffer.from(name, 'latin1').toString();
-  return /[\u0100-\uffff]/.test(name) || asUtf8.includes('\ufffd') ? name : asUtf8;
 }
 
 function safeName(offered: string): string {
