@@ -4,7 +4,7 @@ import path from 'node:path';
 
 export const NATIVE_PROMISE = path.resolve('src/platform/node/native-promise.ts');
 
-const REQUIRED = ['chardet', 'content-disposition', 'robots-parser', 'tough-cookie'];
+const REQUIRED = ['chardet', 'tough-cookie'];
 const IN_SOCKS = ['socks', 'smart-buffer', 'ip-address'];
 
 /**

@@ -3,6 +3,7 @@ import { assert } from 'chai';
 import hyperquext, { createResponse, devcorators } from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { robots } from 'hyperquext/decorators';
+import { stopClock } from '../support/clock.js';
 import { sleep, via } from '../support/portable.js';
 import { afterTest, serve } from '../support/servers.js';
 
@@ -65,6 +66,70 @@ describe('robots', () => {
       [(res) => res.end(Buffer.from(`\ufeff${RULES}`, 'utf16le')), 'EROBOTS'],
     ])
       assert.deepEqual(await (await site(answer)).codes(['/private']), [expected], String(answer));
+  });
+
+  it('is asked for as pages are, without their credentials', async () => {
+    let seen;
+    const { codes } = await site((res, req) => ((seen = req.headers), res.end(RULES)));
+    const shared = {
+      accept: 'text/html',
+      'accept-language': 'de',
+      from: 'a@site.test',
+      'sec-ch-ua-mobile': '?0',
+    };
+    const secret = {
+      authorization: 'a',
+      cookie: 'a=1',
+      'x-api-key': 'a',
+      referer: 'http://site.test/?key=a',
+    };
+    const pageOnly = { range: 'bytes=1-', 'if-none-match': '"1"' };
+    await codes(['/'], { headers: { ...shared, ...secret, ...pageOnly } });
+    assert.include(seen, shared);
+    assert.doesNotHaveAnyKeys(seen, Object.keys({ ...secret, ...pageOnly }));
+  });
+
+  it("is obeyed on a site that answers 406 without Accept, or to the page's Accept", async () => {
+    for (const headers of [{}, { Accept: 'application/json' }]) {
+      const { codes } = await site((res, req) =>
+        res.writeHead(req.headers.accept === '*/*' ? 200 : 406).end(RULES),
+      );
+      assert.deepEqual(await codes(['/private', '/'], { headers }), ['EROBOTS', 'ok']);
+    }
+  });
+
+  it('is not taken as missing because a call with other headers was refused it', async () => {
+    const { codes } = await site((res, req) =>
+      res.writeHead(req.headers['accept-language'] ? 200 : 403).end(RULES),
+    );
+    assert.deepEqual(await codes(['/private']), ['ok']);
+    assert.deepEqual(await codes(['/private'], { headers: { 'Accept-Language': 'de' } }), ['EROBOTS']);
+  });
+
+  it('gives a Crawl-delay to the agents that are named just above it', async () => {
+    const file =
+      'User-agent: slow\nSitemap: /map.xml\nUser-agent: slower\nCrawl-delay: 7\nUser-agent: quick\nCrawl-delay: 2\n' +
+      'User-agent: free\nDisallow: /private\nUser-agent: *\nAllow: /\nCrawl-delay: 5\nCrawl-delay: soon';
+    stopClock();
+    const timers = mock.method(globalThis, 'setTimeout');
+    afterTest(() => timers.mock.restore());
+    for (const [token, expected] of Object.entries({
+      slow: [7],
+      slower: [7],
+      quick: [2],
+      free: [],
+      unnamed: [5],
+    })) {
+      const send = robots(devcorators.intercept(() => createResponse({ body: file }))(hyperquext));
+      timers.mock.resetCalls();
+      await send('http://site.test/', { robots: token }).text();
+      const seconds = timers.mock.calls.map((call) => Math.round(call.arguments[1] / 1000));
+      assert.deepEqual(
+        seconds.filter((wait) => wait > 0 && wait < 10),
+        expected,
+        token,
+      );
+    }
   });
 
   it('is kept for a day', async () => {

@@ -15,12 +15,13 @@ import { BoundedMap } from '../../platform/util/bounded-map.js';
 import type { RetryOptions } from '../retry/index.js';
 import type { ThrottleOptions } from '../throttle.js';
 import { originOfRequest } from '../turn/turn.js';
+import { crawlerHeaders } from './headers.js';
 import { fetchRules, type Rules } from './rules.js';
 
 const KEPT_FOR = 24 * 60 * 60 * 1000;
 const ASKED_AGAIN_AFTER = 60 * 1000;
 const MAX_ORIGINS = 10_000;
-/** Of all the files that are kept, as text. */
+/** Of all the files that are kept, as rules. */
 const MAX_KEPT_BYTES = 32 * 1024 * 1024;
 
 export class RobotsFiles {
@@ -37,6 +38,8 @@ export class RobotsFiles {
   readonly #fetches = new SharedWork<string, Rules>();
 
   known(options: ParsedOptions): Rules | undefined {
+    const ofSite = this.#files.get(siteOf(options));
+    if (ofSite && ofSite.expiresAt > Date.now()) return ofSite.rules;
     return this.#kept(options).find(({ expiresAt }) => expiresAt > Date.now())?.rules;
   }
 
@@ -52,7 +55,7 @@ export class RobotsFiles {
       isOwnFetch = true;
       try {
         const rules = await fetchRules(send, options, givenUp);
-        // A site may refuse the file to one User-Agent, and have rules for the others.
+        // A site may refuse the file to one set of headers, and have rules for the others.
         const keptUnder = rules.isMissing ? siteAndCrawler(options) : siteOf(options);
         return this.#files.set(keptUnder, { rules, expiresAt: Date.now() + KEPT_FOR }).rules;
       } catch (thrown) {
@@ -90,7 +93,7 @@ function siteOf(options: ParsedOptions): string {
 }
 
 function siteAndCrawler(options: ParsedOptions): string {
-  return `${siteOf(options)} ${getHeader(options.headers, 'user-agent')}`;
+  return `${siteOf(options)} ${Object.values(crawlerHeaders(options)).join('\n')}`;
 }
 
 /** Equal for calls that would fetch the file by the same route and with the same patience. */

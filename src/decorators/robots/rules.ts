@@ -1,4 +1,3 @@
-import * as robotsParser from 'lazy:robots-parser';
 import { TextDecoder } from 'node:util';
 import {
   callOf,
@@ -7,21 +6,22 @@ import {
   escapeHeaderBytes,
   getHeader,
   phasesOf,
+  withHeaders,
   type ParsedOptions,
   type RequestFunction,
 } from '../../core/toolkit.js';
 import { HyperquextError } from '../../platform/error.js';
 import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
-import { load } from '../../platform/node/load.js';
 import { Timer } from '../../platform/util/timers.js';
 import { NO_CHOICES } from '../turn/choices.js';
+import { crawlerHeaders } from './headers.js';
 
 /** The least that RFC 9309 has a crawler read. */
 const MAX_FILE_SIZE = 500 * 1024;
 const MAX_REDIRECTS = 5;
 const FETCH_TIMEOUT = 30_000;
-/** The library wants a URL, and the origin plays no part. */
-const ANY_ORIGIN = 'http://origin';
+const NOT_ACCEPTABLE = 406;
+const ANY_TYPE = '*/*';
 
 /** What belongs to the request that happened to come first, and not to its origin. */
 const NOT_INHERITED = {
@@ -46,14 +46,30 @@ export interface Rules {
   crawlDelay(token: string): number;
 }
 
+const NO_FILE: Rules = { size: 0, isMissing: true, allows: () => true, crawlDelay: () => 0 };
+
+let matching: typeof import('./matcher/matcher.js') | undefined;
+
 /** Fails with `EROBOTS` if the file cannot be reached, which forbids everything. */
 export async function fetchRules(
   send: RequestFunction,
   options: ParsedOptions,
   signal: AbortSignal,
 ): Promise<Rules> {
+  const text = await fetchText(send, options, signal);
+  if (text === undefined) return NO_FILE;
+  matching ??= await import('./matcher/matcher.js');
+  return new matching.Matcher(escapeHeaderBytes(text));
+}
+
+/** Undefined if the site gives no file. */
+async function fetchText(
+  send: RequestFunction,
+  options: ParsedOptions,
+  signal: AbortSignal,
+): Promise<string | undefined> {
   const headers = {
-    'User-Agent': getHeader(options.headers, 'user-agent'),
+    ...crawlerHeaders(options),
     Host: getHeader(options.headers, 'host'),
     'Proxy-Authorization': getHeader(options.headers, 'proxy-authorization'),
   };
@@ -82,7 +98,10 @@ export async function fetchRules(
     const { statusCode } = await request.whenResponse();
     if (statusCode >= 500 || statusCode === 429)
       throw new HyperquextError('EHTTPSTATUS', `the server answered ${statusCode}`);
-    if (statusCode >= 300) return { ...parseRules(''), isMissing: true };
+    // The page's Accept may leave out plain text. Not awaited, so that this request is let go of first.
+    if (statusCode === NOT_ACCEPTABLE && getHeader(options.headers, 'accept') !== ANY_TYPE)
+      return fetchText(send, withHeaders(options, { Accept: ANY_TYPE }), signal);
+    if (statusCode >= 300) return undefined;
     const file = new ChunkBuffer();
     for await (const chunk of chunksOf(request)) {
       file.add(chunk);
@@ -90,14 +109,12 @@ export async function fetchRules(
     }
     const text = bytesAsText(file.copy().subarray(0, MAX_FILE_SIZE));
     // A rule that the limit has cut would mean something else.
-    return parseRules(
-      file.size > MAX_FILE_SIZE
-        ? text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'), 0))
-        : text,
-    );
+    return file.size > MAX_FILE_SIZE
+      ? text.slice(0, Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'), 0))
+      : text;
   } catch (cause) {
     const { code } = cause as HyperquextError;
-    if (code === 'ETOOMANYREDIRECTS' || code === 'EREDIRECT') return { ...parseRules(''), isMissing: true };
+    if (code === 'ETOOMANYREDIRECTS' || code === 'EREDIRECT') return undefined;
     // An error without a code, or from before anything was sent, comes from a callback of the caller's.
     if (!code || !timer || /^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code)) throw cause;
     throw new HyperquextError(
@@ -117,23 +134,4 @@ function bytesAsText(bytes: Buffer): string {
   const wide = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
   const utf8 = wide ? Buffer.from(new TextDecoder(wide).decode(bytes)) : bytes;
   return utf8.toString('latin1').replace(/^[\x80-\xff]+/, '');
-}
-
-/** Paths are compared with only the unreserved characters unescaped, on both sides. */
-function inOneEscaping(text: string): string {
-  return escapeHeaderBytes(text).replace(/%[\da-f]{2}|["'<>\\^`{|}[\]]/gi, (found) => {
-    const character = found.length > 1 ? String.fromCharCode(parseInt(found.slice(1), 16)) : found;
-    return /[\w.~-]/.test(character)
-      ? character
-      : `%${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  });
-}
-
-function parseRules(text: string): Rules {
-  const parsed = load('robots-parser', robotsParser)(`${ANY_ORIGIN}/robots.txt`, inOneEscaping(text));
-  return {
-    size: text.length,
-    allows: (path, token) => parsed.isAllowed(ANY_ORIGIN + inOneEscaping(path), token) !== false,
-    crawlDelay: (token) => parsed.getCrawlDelay(token) ?? 0,
-  };
 }

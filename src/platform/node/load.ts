@@ -7,14 +7,6 @@ interface Modules {
   'node:tls': typeof import('node:tls');
   'node:zlib': typeof import('node:zlib');
   chardet: typeof import('chardet');
-  'content-disposition': typeof import('content-disposition');
-  'robots-parser': (
-    url: string,
-    text: string,
-  ) => {
-    isAllowed(url: string, token: string): boolean | undefined;
-    getCrawlDelay(token: string): number | undefined;
-  };
   'tough-cookie': typeof import('tough-cookie');
   undici: typeof import('undici');
   'undici/package.json': { version: string };
