@@ -92,7 +92,8 @@ describeBothWays('an HTTP/2 head', ({ bare, client }) => {
     });
     assert.include((await outcome(bare(url))).res.headers, many);
     // The first stream of a connection is opened before the server has heard of the limit.
-    for (let count = 0; count < 2; count++) await failure(bare(url, { maxHeaderSize: 16_384 }), 'ECONNRESET');
+    for (let count = 0; count < 2; count++)
+      await failure(bare(url, { maxHeaderSize: 16_384 }), 'HPE_HEADER_OVERFLOW');
   });
 
   it('is never sent with an option that only node:http can honour', async () => {

@@ -11,6 +11,13 @@ const FORBIDDEN = new Set([
   'http2-settings',
 ]);
 
+const SPACE = 0x20;
+
+function trim(value: string): string {
+  const isBare = value.charCodeAt(0) > SPACE && value.charCodeAt(value.length - 1) > SPACE;
+  return isBare ? value : value.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+}
+
 /** `fields` has each header as `[name, value]`, under its lower-case name. */
 export function toHttp2Headers(
   method: string,
@@ -27,7 +34,7 @@ export function toHttp2Headers(
   for (const [name, [, given]] of fields) {
     const joined = Array.isArray(given) ? given.join(name === 'cookie' ? '; ' : ', ') : String(given);
     // In HTTP/1.1 the spaces around a value are no part of it, and here they would make the request malformed.
-    const value = joined.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+    const value = trim(joined);
     if (name === 'host') headers[':authority'] = value;
     else if (name === 'te') headers.te = /\btrailers\b/i.test(value) ? 'trailers' : undefined;
     else if (!FORBIDDEN.has(name)) headers[name] = value;
@@ -35,9 +42,9 @@ export function toHttp2Headers(
   return headers;
 }
 
-/** The names and values of a head, without its pseudo-headers. Those always come first. */
-export function withoutPseudoHeaders(raw: string[]): string[] {
+/** The names and trimmed values of a head, without its pseudo-headers. Those always come first. */
+export function fieldsOf(raw: string[]): string[] {
   let start = 0;
   while (raw[start]?.[0] === ':') start += 2;
-  return raw.slice(start);
+  return raw.slice(start).map(trim);
 }

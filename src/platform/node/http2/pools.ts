@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { copyOfError } from '../../error.js';
 import { originOf } from '../../transport/base-request.js';
 import type { Basequest, ClientRequest, IncomingMessage, RequestHeaders } from '../../transport/types.js';
-import { BoundedMap } from '../../util/bounded-map.js';
+import { Timer } from '../../util/timers.js';
 import { connectFully, serverNameFor, type Endpoint } from '../connect/connect.js';
 import {
   connectionKey,
@@ -12,15 +12,15 @@ import {
   type Dialling,
 } from '../connect/options.js';
 import { realClock } from '../host.js';
+import { offeringHttp1, rememberHttp1, wantsHttp1 } from './http1-servers.js';
 import { idleSessions, Session } from './session.js';
 import { StreamRequest } from './stream-request.js';
 import type { Reservation, WaitingRequest } from './waiting-request.js';
 
-const HTTP1_REMEMBERED_FOR = 10 * 60 * 1000;
+/** How long a server that has turned an extra connection down is not asked for another. */
+const DIAL_PAUSE = 1000;
 
 const pools = new Map<string, Pool>();
-/** Until when a server that chose HTTP/1.1 is not offered HTTP/2 again. */
-const http1Until = new BoundedMap<number>({ entries: 10_000 });
 
 interface Waiter {
   request: WaitingRequest;
@@ -38,9 +38,7 @@ export function requestIfKnown(
   idleSessions.closeOverdue();
   const session = options.keepAlive === false ? undefined : pools.get(key)?.withRoom();
   if (session) return new StreamRequest(session, options, onResponse);
-  return (http1Until.get(key) ?? 0) > realClock.performance.now()
-    ? sendHttp1(options, onResponse)
-    : undefined;
+  return wantsHttp1(key) ? offeringHttp1(key, sendHttp1)(options, onResponse) : undefined;
 }
 
 export function connectFor(request: WaitingRequest, options: ConnectionOptions, sendHttp1: Basequest): void {
@@ -49,7 +47,7 @@ export function connectFor(request: WaitingRequest, options: ConnectionOptions, 
   const isShared = options.keepAlive !== false;
   const pool = (isShared && pools.get(key)) || new Pool(key, options, isShared);
   if (isShared) pools.set(key, pool);
-  pool.wait({ request, options, sendHttp1 });
+  pool.wait({ request, options, sendHttp1: offeringHttp1(key, sendHttp1) });
 }
 
 function serverNameOf({ servername, headers, hostname, host }: ConnectionOptions): string {
@@ -73,6 +71,7 @@ class Pool {
   /** How many streams the server last allowed on one session. */
   #streamLimit = Infinity;
   #isGranting = false;
+  #dialPause: Timer | undefined;
 
   constructor(key: string, options: ConnectionOptions, isShared: boolean) {
     this.#key = key;
@@ -119,8 +118,13 @@ class Pool {
       if (!this.#sessions.size && pools.get(this.#key) === this) pools.delete(this.#key);
       return;
     }
+    if (this.#dialPause && this.#expectsRoom()) return;
     const wanted = Math.max(1, Math.ceil(this.#waiters.size / this.#streamLimit));
     for (; coming < wanted; coming++) void this.#shakeHands();
+  }
+
+  #expectsRoom(): boolean {
+    return this.#handshakes.size > 0 || [...this.#sessions].some((session) => session.isHealthy);
   }
 
   #grantRoom(): void {
@@ -147,22 +151,41 @@ class Pool {
       if (!this.#handshakes.has(handshake)) socket.destroy();
       else if ('alpnProtocol' in socket && socket.alpnProtocol === 'h2')
         this.#sessions.add(
-          new Session(socket, this.#endpoint.maxHeaderSize, this.#isShared, () => this.#update()),
+          new Session(socket, this.#endpoint.maxHeaderSize, this.#isShared, {
+            onChange: () => this.#update(),
+            onHttp1Required: () => this.#leaveHttp2(),
+          }),
         );
-      else this.#fallBack(socket);
+      else this.#fallBack([socket]);
     } catch (error) {
-      // Each error is reworded to name its own request.
-      if (this.#handshakes.has(handshake))
-        for (const { request } of this.#takeWaiters()) request.destroy(copyOfError(error as Error));
+      if (this.#handshakes.delete(handshake)) this.#onHandshakeFailed(error as Error);
     }
     this.#handshakes.delete(handshake);
     this.#update();
   }
 
-  /** The first waiter gets the socket, and the others their own. */
-  #fallBack(socket: Socket): void {
-    http1Until.set(this.#key, realClock.performance.now() + HTTP1_REMEMBERED_FOR);
-    const spare = [socket];
+  #onHandshakeFailed(error: Error): void {
+    if (this.#expectsRoom()) this.#pauseDialling();
+    // Each error is reworded to name its own request.
+    else for (const { request } of this.#takeWaiters()) request.destroy(copyOfError(error));
+  }
+
+  #pauseDialling(): void {
+    const resume = (): void => {
+      this.#dialPause = undefined;
+      this.#update();
+    };
+    this.#dialPause ??= new Timer(DIAL_PAUSE, resume, realClock).unref();
+  }
+
+  #leaveHttp2(): void {
+    this.#fallBack([]);
+    for (const session of [...this.#sessions]) session.drain();
+  }
+
+  /** The first waiter gets the spare socket, and the others their own. */
+  #fallBack(spare: Socket[]): void {
+    rememberHttp1(this.#key);
     const waiters = this.#takeWaiters();
     waiters.forEach((waiter, index) => waiter.request.grant(byHttp1(waiter, index ? [] : spare)));
   }
@@ -184,6 +207,10 @@ function streamOn(session: Session, options: ConnectionOptions): Reservation {
   session.reserve();
   return {
     release: () => session.release(),
+    whenReady(callback) {
+      if (session.streamLimit) callback();
+      else session.onReady = callback;
+    },
     send(headers) {
       const request = new StreamRequest(session, withHead(options, headers));
       session.release();

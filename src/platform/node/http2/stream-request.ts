@@ -5,12 +5,15 @@ import { BaseRequest, originOf, type Written } from '../../transport/base-reques
 import { Message } from '../../transport/message.js';
 import type { IncomingMessage, TransportOptions } from '../../transport/types.js';
 import { nextTick } from '../host.js';
-import { toHttp2Headers, withoutPseudoHeaders } from './headers.js';
+import { afterDelivery } from './delivery.js';
+import { fieldsOf, toHttp2Headers } from './headers.js';
 import type { Session } from './session.js';
 
 type Failure = Error & { code?: string };
 
 const NO_BODY = { read() {}, destroy() {} };
+/** A GOAWAY with this id only warns of the real one. */
+const ANY_STREAM = 2 ** 31 - 1;
 
 /** A ClientRequest that is one stream of an HTTP/2 session. */
 export class StreamRequest extends BaseRequest {
@@ -27,6 +30,9 @@ export class StreamRequest extends BaseRequest {
   #isWhole = false;
   #failure: Failure | undefined;
   #headWasNotSent = false;
+  #hadInterimHead = false;
+  /** Whether the stream is over, and its room on the session given back. */
+  #isReleased = false;
 
   constructor(session: Session, options: TransportOptions, onResponse?: (response: IncomingMessage) => void) {
     super(options, onResponse);
@@ -67,8 +73,14 @@ export class StreamRequest extends BaseRequest {
     const stream = this.#stream;
     // `close` would first end the upload, and the server could take it for whole. An abort only resets.
     if (stream && !stream.destroyed) addAbortSignal(AbortSignal.abort(), stream);
-    this.#session.release();
+    this.#release();
     return this;
+  }
+
+  #release(): void {
+    if (this.#isReleased) return;
+    this.#isReleased = true;
+    this.#session.release();
   }
 
   #open(endStream: boolean): ClientHttp2Stream | undefined {
@@ -100,7 +112,9 @@ export class StreamRequest extends BaseRequest {
     stream.on('headers', (head: IncomingHttpStatusHeader, _flags: number, raw?: string[]) =>
       this.#onInterimHead(head[':status']!, raw!),
     );
-    stream.on('trailers', (_trailers: object, _flags: number, raw?: string[]) => (this.#rawTrailers = raw));
+    stream.on('trailers', (_trailers: object, _flags: number, raw?: string[]) => {
+      if (this.#admits(raw!)) this.#rawTrailers = fieldsOf(raw!);
+    });
     stream.on('data', (chunk: Buffer) => this.#onData(chunk));
     stream.on('end', () => this.#isWhole || this.#onClose(stream));
     stream.on('drain', () => this.emit('drain'));
@@ -110,19 +124,24 @@ export class StreamRequest extends BaseRequest {
   }
 
   #onInterimHead(statusCode: number, raw: string[]): void {
+    this.#hadInterimHead = true;
+    if (!this.#admits(raw)) return;
     if (statusCode === 100) this.emit('continue');
-    this.emit('information', new Message(statusCode, '', withoutPseudoHeaders(raw), NO_BODY));
+    this.emit('information', new Message(statusCode, '', fieldsOf(raw), NO_BODY));
+  }
+
+  /** Fails the request if the fields are too large. */
+  #admits(raw: string[]): boolean {
+    if (!this.#session.allowsHead(raw))
+      this.destroy(
+        new HyperquextError('HPE_HEADER_OVERFLOW', 'the response head is larger than maxHeaderSize'),
+      );
+    return !this.destroyed;
   }
 
   #onHead(statusCode: number, raw: string[]): void {
-    if (this.destroyed) return;
-    if (!this.#session.allowsHead(raw)) {
-      this.reusedSocket = false;
-      return void this.destroy(
-        new HyperquextError('ECONNRESET', 'the stream was reset, since its head is above maxHeaderSize'),
-      );
-    }
-    const message = new Message(statusCode, '', withoutPseudoHeaders(raw), {
+    if (!this.#admits(raw)) return;
+    const message = new Message(statusCode, '', fieldsOf(raw), {
       read: () => this.#stream!.resume(),
       // An upload may go on beside a response that has been read to its end.
       destroy: () => message.complete || this.destroy(),
@@ -152,18 +171,37 @@ export class StreamRequest extends BaseRequest {
   }
 
   #onClose(stream: ClientHttp2Stream): void {
-    if (this.destroyed) return;
-    if (this.message?.complete) return void this.destroy();
+    if (this.#isReleased) return;
+    if (this.message?.complete) this.destroy();
+    else if (this.message) this.#onBodyCut(stream, this.message);
+    else this.#onUnanswered(stream);
+  }
+
+  #onBodyCut(stream: ClientHttp2Stream, message: Message): void {
+    const error = this.#explain(stream);
+    this.#release();
+    // A destroyed stream emits no more of what it has buffered, but it can still be read.
+    stream.removeAllListeners('data');
+    for (let chunk; (chunk = stream.read() as Buffer | null);) this.#onData(chunk);
+    afterDelivery(message, () => this.destroy(error));
+  }
+
+  #onUnanswered(stream: ClientHttp2Stream): void {
     const session = this.#session;
     const isPastGoaway = stream.id! > session.lastStreamTaken;
+    // Node gives the code of a GOAWAY to every stream, and that says nothing of this one.
+    const resetCode = stream.rstCode === session.goawayCode ? undefined : stream.rstCode;
+    const needsHttp1 = resetCode === constants.NGHTTP2_HTTP_1_1_REQUIRED;
+    if (needsHttp1) session.requireHttp1();
+    // A server that refuses may be closing, and a request sent into that close could not be sent again.
+    if (resetCode === constants.NGHTTP2_REFUSED_STREAM) session.checkAlive();
     const wasRefused =
-      isPastGoaway ||
-      this.#headWasNotSent ||
-      (stream.rstCode === constants.NGHTTP2_REFUSED_STREAM && !session.isLost);
-    if (wasRefused && !this.message)
+      isPastGoaway || needsHttp1 || this.#headWasNotSent || resetCode === constants.NGHTTP2_REFUSED_STREAM;
+    if (wasRefused && !this.#hadInterimHead)
       return void this.destroy(refused(isPastGoaway && session.lastStreamTaken > 0));
+    const wasTaken = this.#hadInterimHead || session.lastStreamTaken < ANY_STREAM;
     // The hop takes a failure on a reused connection for a stale one, which a reset of one stream is not.
-    this.reusedSocket = session.isLost;
+    this.reusedSocket = session.isLost && !wasTaken;
     this.destroy(this.#explain(stream));
   }
 

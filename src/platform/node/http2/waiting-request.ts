@@ -8,6 +8,8 @@ import { expectLongUpload, isUploading, prepareHead } from '../http1/upload.js';
 export interface Reservation {
   send(headers: RequestHeaders): ClientRequest;
   release(): void;
+  /** Calls back once the server has shown that it speaks the protocol. */
+  whenReady?(callback: () => void): void;
 }
 
 const FORWARDED = ['information', 'continue', 'drain'];
@@ -90,7 +92,7 @@ export class WaitingRequest extends BaseRequest {
     this.#reservation = undefined;
     try {
       const carrier = (this.carrier = reservation.send(Object.fromEntries(this.fields.values())));
-      this.#follow(carrier);
+      this.#follow(carrier, reservation);
       if (isUploading(this)) expectLongUpload(carrier);
       if (this.#hasBody || this.#flushes) prepareHead(carrier, this.#flushes);
       for (const call of this.#calls.splice(0)) call(carrier);
@@ -100,8 +102,10 @@ export class WaitingRequest extends BaseRequest {
     }
   }
 
-  #follow(carrier: ClientRequest): void {
-    if (carrier.reusedSocket) this.emit('connecting', 'ready');
+  #follow(carrier: ClientRequest, reservation: Reservation): void {
+    const onReady = (): boolean => this.#context.runInAsyncScope(() => this.emit('connecting', 'ready'));
+    if (reservation.whenReady) reservation.whenReady(onReady);
+    else if (carrier.reusedSocket) onReady();
     else watchConnection(carrier, (step) => step !== 'started' && this.emit('connecting', step));
     for (const event of FORWARDED) carrier.on(event, (value: unknown) => this.emit(event, value));
     this.on('timedOut', () => carrier.emit('timedOut'));
