@@ -107,7 +107,9 @@ function reconnecting(open: EventStreamOpener, state: EventStreamState, options:
 async function connect(open: EventStreamOpener, state: EventStreamState): Promise<{ request: RequestProxy }> {
   const headers: Record<string, string> = { Accept: 'text/event-stream' };
   // A header value is sent as one byte for each character, and this header must be UTF-8.
-  if (state.lastEventId) headers['Last-Event-ID'] = Buffer.from(state.lastEventId).toString('latin1');
+  const id = Buffer.from(state.lastEventId).toString('latin1');
+  // No header can carry a control byte, and an id that was altered could name another event.
+  if (id && !/[^\t -~\x80-\xff]/.test(id)) headers['Last-Event-ID'] = id;
   const opened = open(headers);
   // Only a promise is awaited, because during an `await` a browser would send the request without the
   // headers.

@@ -186,6 +186,18 @@ describe('lines, ndjson and sse', () => {
       );
     });
 
+    it('goes on without Last-Event-ID after an id that no header can carry', async () => {
+      const ids = ['1', 'a\x01b', '\x7f', 'a\tb'];
+      const site = await script(...ids.map((id) => events(`id: ${id}\ndata: x\n\n`)), { status: 204 });
+      const got = await toArray(sse(() => hyperquext(site.url, via()), { retryDelay: 1 }));
+      assert.deepEqual(
+        got.map(({ id }) => id),
+        ids,
+      );
+      const sent = (await site.log()).map(({ headers }) => headers['last-event-id']);
+      assert.deepEqual(sent, [undefined, '1', undefined, undefined, 'a\tb']);
+    });
+
     it('reconnects after a cut, through an async function', async () => {
       const site = await script(
         events(`:${' '.repeat(2000)}\n`, { chunked: true, cutAfter: 2002 }),
