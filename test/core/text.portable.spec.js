@@ -44,6 +44,16 @@ describe('text', () => {
     Big5: [latin('\xa4\xa4'), 'text/plain; charset=big5', '中'],
     'the header over a meta': [utf8(`${meta}é`), 'text/html; charset=utf-8', `${meta}é`],
     'a meta charset': [latin(`${meta}\xe6`), 'text/html', `${meta}ж`],
+    'a meta after a tag in the title': [
+      latin(`<title><script></title>${meta}\xe6`),
+      'text/html',
+      `<title><script></title>${meta}ж`,
+    ],
+    'no meta in the value of an attribute': [
+      utf8(`<a title='>${meta}'>é`),
+      'text/html',
+      `<a title='>${meta}'>é`,
+    ],
     'a meta far into the page': [latin(`${late}\xe6`), 'text/html', `${late}ж`],
     'a meta http-equiv': [latin(`${pragma}\x93\xfa`), 'text/html', `${pragma}日`],
     'a meta in a page without a type': [latin(`${meta}\xe6`), undefined, `${meta}ж`],

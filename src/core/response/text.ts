@@ -3,6 +3,7 @@ import { createDecoder, guessEncoding } from '../../platform/index.js';
 import { toBytes } from '../chunks.js';
 import type { HyperquextResponse } from '../types.js';
 import { contentTypeOf, parseMimeType } from './content-type.js';
+import { metaCharsets } from './meta-charsets.js';
 
 /** How far into a page its own declaration is looked for. */
 export const DECLARATION_WINDOW = 16 * 1024;
@@ -75,16 +76,8 @@ export function sniff(bytes: Uint8Array, contentType = '', charset?: string): Sn
 }
 
 function metaEncoding(start: string): string | undefined {
-  for (const [, , attributes] of start.matchAll(
-    /<!--.*?(?:-->|$)|<(script)\b.*?(?:<\/script|$)|<meta[\s/]([^>]*)/gis,
-  )) {
-    const values: Record<string, string | undefined> = {};
-    for (const [, name, value] of attributes?.matchAll(/([^\s=/]+)(?:\s*=\s*("[^"]*"?|'[^']*'?|\S*))?/g) ??
-      []) {
-      values[name!.toLowerCase()] ??= value?.replace(/^["']|["'/]$/g, '');
-    }
-    const pragma = /^content-type$/i.test(values['http-equiv']!) ? values.content : undefined;
-    const encoding = encodingOf(values.charset) ?? declaredEncoding(pragma ?? '');
+  for (const label of metaCharsets(start)) {
+    const encoding = encodingOf(label);
     if (encoding) return encoding === 'x-user-defined' ? 'windows-1252' : encoding;
   }
   return undefined;
