@@ -9,7 +9,7 @@ import { dts } from 'rollup-plugin-dts';
 import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
 import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
 
-import { chunkOf, lazyPackages, NATIVE_PROMISE, socksAsModule } from './scripts/build/node.js';
+import { chunkOf, lazyPackages, MULTI_BYTE, NATIVE_PROMISE, socksAsModule } from './scripts/build/node.js';
 
 const PORTABLE = {
   index: 'src/index.ts',
@@ -100,7 +100,7 @@ function scriptTagBundle(file, entries) {
 
 const forNode = [
   {
-    input: { ...PORTABLE, ...NODE_ONLY },
+    input: { ...PORTABLE, ...NODE_ONLY, ...MULTI_BYTE },
     external: isPackage,
     treeshake,
     plugins: [compile('dist/node'), inject({ Promise: NATIVE_PROMISE }), commonjsImportMeta, lazyPackages()],

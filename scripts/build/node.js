@@ -4,7 +4,14 @@ import path from 'node:path';
 
 export const NATIVE_PROMISE = path.resolve('src/platform/node/native-promise.ts');
 
-const REQUIRED = ['chardet', 'tough-cookie'];
+/** The entry that is built only to be required, when a multi-byte encoding is first met. */
+export const MULTI_BYTE = { 'shared/multi-byte': 'src/platform/node/multi-byte/index.ts' };
+
+/** What each `lazy:` file gives for `name`. The two for text share one, as every program imports it. */
+const LAZY = {
+  encodings: "name === 'chardet' ? require('chardet') : require('./multi-byte.cjs')",
+  'tough-cookie': "require('tough-cookie')",
+};
 const IN_SOCKS = ['socks', 'smart-buffer', 'ip-address'];
 
 /**
@@ -36,7 +43,7 @@ const CHUNKS = {
       'core/response/collect',
       'core/response/content-type',
     ],
-    ...['core/response/create', 'core/response/text'],
+    ...['core/response/create', 'core/response/meta-charsets', 'core/response/text'],
   ],
   core: [
     ...[
@@ -78,9 +85,10 @@ export function lazyPackages() {
         ? linked.replace("import('socks')", `import('${folder}shared/socks.js')`)
         : linked;
     },
-    generateBundle() {
-      for (const name of REQUIRED) {
-        const source = `if (typeof module === 'object') module.exports = () => require('${name}');\n`;
+    generateBundle(_options, bundle) {
+      delete bundle['shared/multi-byte.js'];
+      for (const [name, required] of Object.entries(LAZY)) {
+        const source = `if (typeof module === 'object') module.exports = (name) => ${required};\n`;
         this.emitFile({ type: 'asset', fileName: fileOf(name), source });
       }
     },

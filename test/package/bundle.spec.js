@@ -25,6 +25,7 @@ describe('a one-file esbuild bundle for Node', () => {
         '--platform=node',
         '--format=esm',
         '--external:chardet',
+        '--external:*/multi-byte.cjs',
       );
     }
     assert.isBelow((await bundleOf('lines', 'hyperquext/streams')).length, 20_000);

@@ -7,6 +7,7 @@ interface Modules {
   'node:tls': typeof import('node:tls');
   'node:zlib': typeof import('node:zlib');
   chardet: typeof import('chardet');
+  'multi-byte': typeof import('./multi-byte/index.js');
   'tough-cookie': typeof import('tough-cookie');
   undici: typeof import('undici');
   'undici/package.json': { version: string };
@@ -20,9 +21,9 @@ const loaded: Partial<Modules> = {};
  */
 export function load<Name extends keyof Modules>(
   name: Name,
-  lazy?: { default?: () => unknown },
+  lazy?: { default?: (name: string) => unknown },
 ): Modules[Name] {
-  return (loaded[name] ??= (lazy?.default?.() ?? requireHere(name)) as Modules[Name])!;
+  return (loaded[name] ??= (lazy?.default?.(name) ?? requireHere(name)) as Modules[Name])!;
 }
 
 function requireHere(name: string): unknown {

@@ -1,7 +1,9 @@
 // Node's TextDecoder follows ICU, which parts from the WHATWG Encoding Standard in places. Those
 // encodings are decoded from tables here: ICU's mappings, with the differences put right.
 import { TextDecoder } from 'node:util';
+import * as encodings from 'lazy:encodings';
 import type { Decoder } from '../../interface.js';
+import { load } from '../load.js';
 import { Utf8Decoder } from './utf8-decoder.js';
 
 const REPLACEMENT = 0xfffd;
@@ -24,62 +26,36 @@ const CORRECTIONS: Record<string, Record<number, string>> = {
   'x-user-defined': { 0x80: String.fromCharCode(...Array.from({ length: 128 }, (_, at) => 0xf780 + at)) },
 };
 
+const MULTI_BYTE = /^(big5|euc-jp|euc-kr|gb18030|gbk|iso-2022-jp|shift_jis)$/;
+
 const tables = new Map<string, Uint16Array>();
 
 export function createDecoder(label: string, fatal: boolean): Decoder {
   const name = label.trim().toLowerCase();
   if (name === 'utf-8') return new Utf8Decoder(fatal);
   const encoding = Object.hasOwn(CORRECTIONS, name) ? name : new TextDecoder(name).encoding;
-  if (encoding === 'euc-kr' || encoding in CORRECTIONS) return tableDecoder(encoding, fatal);
-  const native = new TextDecoder(encoding === 'gbk' ? 'gb18030' : encoding, { fatal });
-  // ICU has no Hong Kong characters and gives private-use ones in their place.
-  if (encoding === 'big5') return corrected(native, /[\ue000-\uf8ff]/g, () => undecodable(fatal));
-  if (encoding !== 'shift_jis') return native;
-  // eslint-disable-next-line no-control-regex -- ICU swaps these three control characters
-  return corrected(native, /[\x1a\x1c\x7f]/g, (swapped) => '\x7f\x1a\x1c'['\x1a\x1c\x7f'.indexOf(swapped)]!);
+  if (encoding in CORRECTIONS) return singleByteDecoder(encoding, fatal);
+  // A bundler that does not read CommonJS leaves these decoders behind, and ICU's are the next best.
+  if (MULTI_BYTE.test(encoding) && encodings.default) {
+    return load('multi-byte', encodings).multiByteDecoder(encoding, fatal);
+  }
+  return new TextDecoder(encoding === 'gbk' ? 'gb18030' : encoding, { fatal });
 }
 
-function undecodable(fatal: boolean): string {
-  if (fatal) throw new TypeError('The bytes are not valid in this encoding');
-  return '\ufffd';
-}
-
-function corrected(native: Decoder, wrong: RegExp, right: (character: string) => string): Decoder {
-  return {
-    encoding: native.encoding,
-    decode: (bytes, options) => native.decode(bytes, options).replace(wrong, right),
-  };
-}
-
-function tableDecoder(encoding: string, fatal: boolean): Decoder {
-  const twoBytes = encoding === 'euc-kr';
-  const table = tables.get(encoding) ?? (twoBytes ? koreanTable() : singleByteTable(encoding));
+function singleByteDecoder(encoding: string, fatal: boolean): Decoder {
+  const table = tables.get(encoding) ?? singleByteTable(encoding);
   tables.set(encoding, table);
-  let lead = 0;
-
   return {
     encoding,
-    decode(bytes = new Uint8Array(), options) {
-      const text = Buffer.allocUnsafe(bytes.length * 2 + 4);
-      let length = 0;
-      const put = (unit: number): void => {
-        if (unit === REPLACEMENT) undecodable(fatal);
-        length = text.writeUInt16LE(unit, length);
-      };
-      for (const byte of bytes) {
-        if (lead) {
-          const unit = table[(lead << 8) | byte]!;
-          lead = 0;
-          put(unit);
-          if (unit === REPLACEMENT && byte < 0x80) put(byte);
-        } else if (twoBytes && byte > 0x80 && byte < 0xff) lead = byte;
-        else put(table[byte]!);
+    decode(bytes = new Uint8Array()) {
+      const text = Buffer.allocUnsafe(bytes.length * 2);
+      for (let at = 0; at < bytes.length; at++) {
+        const unit = table[bytes[at]!]!;
+        if (fatal && unit === REPLACEMENT) throw new TypeError('The bytes are not valid in this encoding');
+        text[2 * at] = unit;
+        text[2 * at + 1] = unit >> 8;
       }
-      if (lead && !options?.stream) {
-        lead = 0;
-        put(REPLACEMENT);
-      }
-      return text.toString('utf16le', 0, length);
+      return text.toString('utf16le');
     },
   };
 }
@@ -95,31 +71,6 @@ function singleByteTable(encoding: string): Uint16Array {
       Array.from(run, (character) => character.charCodeAt(0)),
       Number(start),
     );
-  }
-  return table;
-}
-
-/** WHATWG's EUC-KR is Windows code page 949: ICU's table, plus the other Hangul syllables in order. */
-function koreanTable(): Uint16Array {
-  const table = new Uint16Array(0x10000).fill(REPLACEMENT);
-  for (let byte = 0; byte < 0x80; byte++) table[byte] = byte;
-  const native = new TextDecoder('euc-kr');
-  for (let lead = 0xa1; lead < 0xff; lead++) {
-    for (let trail = 0xa1; trail < 0xff; trail++) {
-      const unit = native.decode(Uint8Array.of(lead, trail)).charCodeAt(0);
-      if (unit < 0xe000 || unit > 0xf8ff) table[(lead << 8) | trail] = unit;
-    }
-  }
-  table.set([0x20ac, 0xae], 0xa2e6);
-
-  const known = new Set(table);
-  let syllable = 0xac00;
-  for (let lead = 0x81; lead <= 0xc6; lead++) {
-    for (let trail = 0x41; trail <= (lead < 0xa1 ? 0xfe : 0xa0); trail++) {
-      if (trail <= 0x80 && !/[a-z]/i.test(String.fromCharCode(trail))) continue;
-      while (known.has(syllable)) syllable++;
-      if (syllable <= 0xd7a3) table[(lead << 8) | trail] = syllable++;
-    }
   }
   return table;
 }

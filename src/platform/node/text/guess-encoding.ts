@@ -1,4 +1,4 @@
-import * as chardet from 'lazy:chardet';
+import * as encodings from 'lazy:encodings';
 import { load } from '../load.js';
 
 const WESTERN = 'windows-1252';
@@ -16,7 +16,7 @@ export function guessEncoding(bytes: Uint8Array): string {
     .split(/[<>"\n]/);
   const sample = runs.filter((run) => /[\x80-\xff]/.test(run)).join(' ');
   if (new Set(sample.match(/[\x80-\xff]/g)).size < LEAST_VARIETY) return WESTERN;
-  const matches = load('chardet', chardet).analyse(Buffer.from(sample.slice(0, SAMPLE_SIZE), 'latin1'));
+  const matches = load('chardet', encodings).analyse(Buffer.from(sample.slice(0, SAMPLE_SIZE), 'latin1'));
   const best = matches.find(({ name }) => !/^(utf|ascii|iso-2022)/i.test(name));
   return best && best.confidence >= LEAST_CONFIDENCE ? best.name : WESTERN;
 }
