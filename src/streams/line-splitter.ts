@@ -1,4 +1,5 @@
 import { Buffer } from '../platform/index.js';
+import { TextBuffer } from './text-buffer.js';
 
 /** Receives a line as a range of `text`, so that it can slice out only the part that it needs. */
 export type TakeLine = (text: string, start: number, end: number) => void;
@@ -8,12 +9,7 @@ export class LineSplitter {
   /** Set when the lines that `split` has passed on are followed by one that is too long. */
   overflowed = false;
   readonly #limit: number;
-  /**
-   * The unfinished line is `#older` followed by `#newest`. Pieces are joined now and then, since each
-   * costs some 30 bytes to keep.
-   */
-  #older = '';
-  #newest: string[] = [];
+  #unfinished = new TextBuffer();
   #partialBytes = 0;
   #afterCr = false;
 
@@ -23,7 +19,7 @@ export class LineSplitter {
 
   /** What has come since the last line end. */
   get rest(): string {
-    return this.#older + this.#newest.join('');
+    return this.#unfinished.text;
   }
 
   split(piece: string, take: TakeLine): void {
@@ -44,13 +40,13 @@ export class LineSplitter {
     const unfinished = text.slice(start);
     this.#partialBytes += Buffer.byteLength(unfinished);
     this.overflowed = this.#partialBytes > this.#limit;
-    this.#newest.push(unfinished);
-    if (this.#newest.length > 256) this.#older += this.#newest.splice(0).join('');
+    this.#unfinished.add(unfinished);
   }
 
   #finishLine(lastPiece: string, take: TakeLine): void {
     const line = this.rest + lastPiece;
-    [this.#older, this.#newest, this.#partialBytes] = ['', [], 0];
+    this.#unfinished = new TextBuffer();
+    this.#partialBytes = 0;
     take(line, 0, line.length);
   }
 }

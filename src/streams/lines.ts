@@ -3,6 +3,7 @@ import { HyperquextError, tooLarge } from '../platform/error.js';
 import { StreamDecoder } from './decode.js';
 import { LineSplitter } from './line-splitter.js';
 import { headOf, MAX_LINE_BYTES, parseSource, type ByteSource, type Parser } from './source.js';
+import { detached } from './text-buffer.js';
 
 export interface LinesOptions {
   /** The encoding, overriding what the response says. Default: the request's own `charset`. */
@@ -53,7 +54,7 @@ export function lines(
 ): AsyncGenerator<string, void, undefined> {
   return parseSource(
     source,
-    lineParser<string>(source, options, false, (line, _number, items) => items.push(line)),
+    lineParser<string>(source, options, false, (line, _number, items) => items.push(detached(line))),
   );
 }
 

@@ -15,7 +15,9 @@ export class ChunkBuffer {
     this.size += chunk.length;
     if (chunk.length >= WORTH_KEEPING || this.#parts.length < 4) {
       this.#closeBlock();
-      this.#parts.push(chunk);
+      // A view keeps all of its buffer alive.
+      const isSliver = chunk.length >= WORTH_KEEPING && chunk.buffer.byteLength > 4 * chunk.length;
+      this.#parts.push(isSliver ? new Uint8Array(chunk) : chunk);
       return;
     }
     if (this.#filled + chunk.length > 2 * WORTH_KEEPING) this.#closeBlock();
@@ -34,10 +36,12 @@ export class ChunkBuffer {
     // Not Buffer.concat, whose small results lie in a pool among other people's data.
     const whole = Buffer.allocUnsafeSlow(this.size);
     let at = 0;
-    for (const part of this.parts()) {
+    for (const part of this.#parts) {
       whole.set(part, at);
       at += part.length;
     }
+    // The block stays open, or a copy after each small chunk would leave a part for each.
+    if (this.#filled) whole.set(this.#block!.subarray(0, this.#filled), at);
     return whole;
   }
 
