@@ -8,7 +8,10 @@ export const PATIENCE = Number(process.env.PATIENCE ?? 30_000);
 // The length tells whose timer it is. They stay under the 60 s to which a background refresh is cut.
 const SHORTEST = 55_000;
 export const responseTimeoutOf = (call) => SHORTEST + call.id;
-export const totalTimeoutOf = (call) => SHORTEST + 100 + call.id;
+// A download gives each request what is left of its total, so these lie far apart and are rounded up.
+const DOWNLOAD_STEP = 10_000_000;
+export const totalTimeoutOf = (call) =>
+  call.read === 'download' ? DOWNLOAD_STEP * (call.id + 2) : SHORTEST + 100 + call.id;
 
 const running = new Map();
 const real = { setTimeout, clearTimeout };
@@ -16,6 +19,8 @@ const real = { setTimeout, clearTimeout };
 globalThis.setTimeout = (callback, delay, ...rest) => {
   const timer = real.setTimeout(callback, delay, ...rest);
   if (delay >= SHORTEST && delay < SHORTEST + 200) running.set(timer, { callback, delay });
+  if (delay > DOWNLOAD_STEP)
+    running.set(timer, { callback, delay: Math.ceil(delay / DOWNLOAD_STEP) * DOWNLOAD_STEP });
   return timer;
 };
 
