@@ -66,6 +66,18 @@ function outputs(dir) {
   ];
 }
 
+/** The browser build without `import()`, which a service worker and rollup's `output.file` refuse. */
+function unsplitBuild() {
+  function manualChunks(id, { getModuleInfo }) {
+    const { dynamicImporters, dynamicallyImportedIds } = getModuleInfo(id);
+    return dynamicImporters.length || dynamicallyImportedIds.length ? 'with-cache' : undefined;
+  }
+  return {
+    input: Object.keys(PORTABLE).map((name) => `dist/browser/${name}.js`),
+    output: { ...outputs('dist/browser/unsplit')[0], manualChunks, onlyExplicitManualChunks: true },
+  };
+}
+
 const commonjsImportMeta = {
   name: 'commonjs-import-meta',
   resolveImportMeta: (property, { format }) => (format === 'cjs' && property === 'url' ? '__filename' : null),
@@ -129,6 +141,7 @@ const others = [
       banner: ({ moduleIds }) => (moduleIds.some((id) => id.includes('node_modules')) ? licenceBanner() : ''),
     })),
   },
+  unsplitBuild(),
   scriptTagBundle('dist/hyperquext.min.js', ['index']),
   scriptTagBundle('dist/hyperquext.full.min.js', Object.keys(PORTABLE)),
   {
