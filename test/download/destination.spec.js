@@ -6,7 +6,6 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { assert } from 'chai';
 import { createClient } from 'hyperquext/client';
-import { download } from 'hyperquext/download';
 import { eventually, rejection, script, via } from '../support/portable.js';
 import { afterTest, scratchFolder, serve } from '../support/servers.js';
 

@@ -1,8 +1,28 @@
+import { EventEmitter } from 'node:events';
+import { download as realDownload } from 'hyperquext/download';
 import { pattern } from '../support/portable.js';
 import { serve } from '../support/servers.js';
 
 export const SIZE = 6000;
 export const FILES = { a: Buffer.from(pattern(SIZE)), b: Buffer.from(pattern(SIZE, 77)) };
+
+const downloads = new EventEmitter();
+
+/** A cut waits for this one to have taken the bytes, so that a spec knows where it goes on from. */
+export function download(client, url, destination, options) {
+  const onProgress = () => downloads.emit('progress');
+  return realDownload(client, url, destination, { onProgress, ...options });
+}
+
+function cutWhenTaken(res, latest) {
+  const timer = setTimeout(cut, latest);
+  downloads.on('progress', cut);
+  function cut() {
+    clearTimeout(timer);
+    downloads.off('progress', cut);
+    res.destroy();
+  }
+}
 
 /**
  * Gives these answers in turn, the last one for good. By default it is file `a`, with the range that was asked for.
@@ -38,7 +58,7 @@ export async function fileServer(...answers) {
       ...(wanted === undefined && headers),
     });
     if (cutAfter < body.length)
-      res.write(body.subarray(0, cutAfter), () => setTimeout(() => res.destroy(), answer.pause ?? 150));
+      res.write(body.subarray(0, cutAfter), () => cutWhenTaken(res, answer.pause ?? 1500));
     else res.end(body);
   });
   return Object.assign(server, { asked });

@@ -3,10 +3,9 @@ import path from 'node:path';
 import { assert } from 'chai';
 import { createResponse, devcorators } from 'hyperquext';
 import { createClient } from 'hyperquext/client';
-import { download } from 'hyperquext/download';
 import { assertBytes, rejection, seeded, via } from '../support/portable.js';
 import { scratchFolder } from '../support/servers.js';
-import { FILES, fileServer, SIZE } from './file-server.js';
+import { download, FILES, fileServer, SIZE } from './file-server.js';
 
 const once = createClient(via({ retry: false }));
 const retrying = createClient(via({ retryDelay: 0 }));

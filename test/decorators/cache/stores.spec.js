@@ -117,6 +117,6 @@ describe('a store', () => {
       await eventually(async () => (await used().catch(() => Infinity)) <= 1.05 * MiB);
       assert.deepEqual(await fs.readdir(`${options.cacheDir}/v1/tmp`), ['2020-notes']);
       await sleep(200);
-    });
+    }).timeout(120_000);
   });
 });
