@@ -134,7 +134,7 @@ if (transport === 'xhr') {
 
     it('makes sse reconnect after 8 MiB', async () => {
       const site = await script(
-        { body: event, headers: EVENTS, endless: true, interval: 1 },
+        { body: event, headers: EVENTS, endless: true, interval: 20 },
         { status: 204 },
       );
       let size = 0;
@@ -145,7 +145,7 @@ if (transport === 'xhr') {
     });
 
     it('fails the others at maxBytes', async () => {
-      const { url } = await script({ body: event, headers: EVENTS, endless: true, interval: 1 });
+      const { url } = await script({ body: event, headers: EVENTS, endless: true, interval: 20 });
       const open = () => hyperquext(url, via({ maxBytes: MiB }));
       assert.include((await rejection(toArray(lines(open())), 'ETOOLARGE')).message, 'maxBytes');
       await rejection(toArray(sse(open)), 'ETOOLARGE');

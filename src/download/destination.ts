@@ -33,7 +33,7 @@ export async function findDestination(
   overwrite: boolean | undefined,
 ): Promise<Destination> {
   const named = typeof given === 'string' ? given : fileURLToPath(given);
-  const target = path.resolve(named);
+  const target = await absolute(named);
   const namesFolder = /[/\\]\.?$/.test(named);
   const existing = await (namesFolder ? stat(target + path.sep) : stat(target).catch(unlessMissing));
   if (existing?.isDirectory()) return { path: target, realPath: target, isFolder: true };
@@ -47,7 +47,14 @@ export async function findDestination(
 /** Unlike `realpath`, it follows a link to a file that is not there yet. `stat` has ruled a loop out. */
 async function followLinks(file: string): Promise<string> {
   if (!(await lstat(file).catch(unlessMissing))?.isSymbolicLink()) return file;
-  return followLinks(path.resolve(await realpath(path.dirname(file)), await readlink(file)));
+  const to = await readlink(file);
+  return followLinks(await absolute(path.isAbsolute(to) ? to : path.dirname(file) + path.sep + to));
+}
+
+/** `path.resolve` takes `link/..` for the link's own folder, where the system goes up from its target. */
+async function absolute(file: string): Promise<string> {
+  if (!file.split(/[/\\]/).includes('..')) return path.resolve(file);
+  return path.resolve(await realpath(path.dirname(file)), path.basename(file));
 }
 
 /** False if something is there. */

@@ -8,11 +8,15 @@ const MAX_LENGTH = 240;
 const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³])\s*(\.|$)/i;
 
 /** A name from Content-Disposition or the URL that is safe on Linux and Windows, and is not hidden. */
-export function fileNameOf({ headers, url }: HyperquextResponse): string {
+export function fileNameOf({ headers, rawHeaders, url }: HyperquextResponse): string {
   const last = new URL(url).pathname.split('/').at(-1)!;
+  // Node joins repeated lines with a comma, which could also be part of a name.
+  const joined = headers['content-disposition'];
+  const line = rawHeaders.find((_, at) => /^content-disposition$/i.test(rawHeaders[at - 1] ?? ''));
   return (
-    [offeredName(headers['content-disposition']), decodeUserinfo(last)].map(safeName).find(Boolean) ??
-    'download'
+    [offeredName(line && joined?.startsWith(line) ? line : joined), decodeUserinfo(last)]
+      .map(safeName)
+      .find(Boolean) ?? 'download'
   );
 }
 
@@ -21,7 +25,7 @@ function safeName(offered: string): string {
     offered
       .split(/[/\\]/)
       .at(-1)!
-      .replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}<>:"|?*]/gu, '_'),
+      .replace(/[\p{Cc}\p{Cs}\p{Cf}<>:"|?*]/gu, '_'),
   );
   const extension = path.extname(name).length <= 16 ? path.extname(name) : '';
   const stem = [...name.slice(0, name.length - extension.length)].slice(0, MAX_LENGTH);

@@ -4,7 +4,7 @@ import { createReadStream, createWriteStream, type WriteStream } from 'node:fs';
 import { lstat, open, rename, rm, rmdir, truncate, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { ignore } from '../core/toolkit.js';
-import type { Version } from '../decorators/http/ranges.js';
+import { addressOf, type Version } from '../decorators/http/ranges.js';
 import { unlessMissing } from '../platform/node/files.js';
 import { addFile, replaceFile } from './destination.js';
 import { bootedAt, Lock } from './lock.js';
@@ -33,14 +33,14 @@ export class PartialFile {
     this.#folder = path.join(parent, `.hyperquext-${digest(id).slice(0, 32)}`);
     this.#body = path.join(this.#folder, 'body');
     this.#stateFile = path.join(this.#folder, 'state.json');
-    this.#url = digest(url);
+    this.#url = url;
   }
 
   async open(signal: AbortSignal | undefined): Promise<void> {
     this.#lock = await Lock.take(this.#folder, signal);
     const state = await readState(this.#stateFile);
     const body = await lstat(this.#body).catch(unlessMissing);
-    if (!body?.isFile() || state?.url !== this.#url) return;
+    if (!body?.isFile() || !state || state.url !== this.#urlIn(state.format)) return;
     const { validator, total, coding, address } = state;
     this.version = { validator, total, coding, address };
     this.name = state.name;
@@ -114,6 +114,10 @@ export class PartialFile {
     await rmdir(this.#folder).catch(ignore);
   }
 
+  #urlIn(format: State['format']): string {
+    return digest(format === 1 ? this.#url : addressOf(this.#url));
+  }
+
   async #sync(): Promise<void> {
     const { size } = this;
     const file = await open(this.#body, 'r+');
@@ -127,7 +131,7 @@ export class PartialFile {
     // What format 1 has left stays in it, since its address is not known.
     const { address } = this.version;
     const known = address === undefined ? { format: 1 as const } : { format: 2 as const, name: this.name };
-    const state: State = { ...known, url: this.#url, ...this.version, synced: this.#synced };
+    const state: State = { ...known, url: this.#urlIn(known.format), ...this.version, synced: this.#synced };
     await writeFile(`${this.#stateFile}.new`, JSON.stringify(state));
     await rename(`${this.#stateFile}.new`, this.#stateFile);
   }

@@ -3,6 +3,7 @@ import type { WriteStream } from 'node:fs';
 import { finished } from 'node:stream/promises';
 import {
   callSafely,
+  getHeader,
   ignore,
   nameRequest,
   type HeaderChanges,
@@ -36,7 +37,7 @@ export interface TransferOptions {
 }
 
 /** What a server may say of a Range or an If-Range that it does not like. */
-const RANGE_REFUSALS = [400, 412, 416, 501];
+const RANGE_REFUSALS = [304, 400, 403, 405, 406, 412, 416, 501];
 
 /** Fetches what the disk lacks, in as many parts as the server gives it in. */
 export class Transfer {
@@ -91,7 +92,7 @@ export class Transfer {
     await this.#write(request, span);
     if (partialFile.size !== (span.end ?? partialFile.size)) {
       partialFile.version = undefined;
-      throw new HyperquextError('ERESUME', 'the server did not send the range that it named');
+      throw new HyperquextError('ERESUME', 'the server did not send the bytes that it named');
     }
     if (span.end === span.total) return true;
     // A server that gives only ever the first part must not be asked for ever.
@@ -104,11 +105,21 @@ export class Transfer {
     const span = spanOf(res);
     // A server may send just the rest, and not say so.
     const mayBeRest = from && span?.total === this.#options.partialFile.version!.total! - from;
-    if (isWhole(span) && !mayBeRest) return span;
+    if (isWhole(span) && !mayBeRest) return span!.total === undefined ? this.#wholeOfKnownSize(res) : span;
     if (from !== undefined) return undefined;
     if (!span && res.statusCode !== 206) return { first: 0, end: undefined, total: undefined };
     const canBeAddedTo = span?.first === 0 && span.total && this.#options.isResumable && versionOf(res);
     return canBeAddedTo ? span : undefined;
+  }
+
+  /** A body without a length may end early unnoticed, but an earlier answer for this version may have had one. */
+  #wholeOfKnownSize(res: HyperquextResponse): Span {
+    const [known, given] = [this.#options.partialFile.version, versionOf(headOf(res))];
+    const isSame = (['validator', 'address', 'coding'] as const).every(
+      (key) => known?.[key] === given?.[key],
+    );
+    const total = isSame ? known?.total : undefined;
+    return { first: 0, end: total, total };
   }
 
   /** The client's own resume asks the last address only, which may have expired, and cannot start over. */
@@ -155,10 +166,17 @@ export class Transfer {
   }
 }
 
-/** An address may hold a secret, so only its digest goes to the disk. */
+/** An address may hold a secret, so only its digest goes to the disk. Headers that choose the file are part of it. */
 function headOf(res: HyperquextResponse): Head {
   const { statusCode, headers, rawHeaders } = res;
-  return { statusCode, headers, rawHeaders, url: digest(addressOf(res)) };
+  const varying =
+    String(headers.vary ?? '')
+      .toLowerCase()
+      .match(/[^\s,]+/g) ?? [];
+  const choices = ['host', ...varying.filter((name) => !/^(accept-encoding|range|if-range)$/.test(name))]
+    .map((name) => getHeader(res.request.headers, name))
+    .filter(Boolean);
+  return { statusCode, headers, rawHeaders, url: digest([addressOf(res.url), ...choices].join('\n')) };
 }
 
 function copy(request: RequestProxy, file: WriteStream, onChunk: (chunk: Uint8Array) => void): Promise<void> {

@@ -10,6 +10,12 @@ async function check(file, { forbidden = [], allowed = [], token, options }) {
 const ONLY_STOCK = { forbidden: ['/stock'], allowed: ['/'] };
 
 describe('the rules of robots.txt', () => {
+  it('are not taken from a part of the file', async () => {
+    const headers = { 'content-range': 'bytes 0-13/27' };
+    for (const statusCode of [200, 206])
+      assert.isFalse(await siteWithRobots('User-agent: *\n', { statusCode, headers })('/stock'));
+  });
+
   it('find our token in a name that has more to it', async () => {
     for (const name of [
       'shelfbot*',

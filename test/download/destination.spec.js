@@ -6,6 +6,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { assert } from 'chai';
 import { createClient } from 'hyperquext/client';
+import { download } from 'hyperquext/download';
 import { eventually, rejection, script, via } from '../support/portable.js';
 import { afterTest, scratchFolder, serve } from '../support/servers.js';
 
@@ -45,6 +46,17 @@ describe('the destination of a download', () => {
       assert.deepEqual(await describeFolder(ours), await describeFolder(curls));
     });
   }
+
+  it('goes up from where a link leads, as the system does', async () => {
+    const { url } = await script({ body: 'new' });
+    const folder = await scratchFolder();
+    await fs.mkdir(`${folder}/a/b`, { recursive: true });
+    await fs.symlink('a/b', `${folder}/link`);
+    await fs.symlink('link/../target', `${folder}/out`);
+    await download(client, url, `${folder}/out`);
+    await download(client, url, `${folder}/link/../direct`);
+    assert.sameMembers(await fs.readdir(`${folder}/a`), ['b', 'target', 'direct']);
+  });
 
   it('with a final slash must be a folder', async () => {
     const file = path.join(await scratchFolder(), 'out');

@@ -6,7 +6,7 @@ import { serve } from '../support/servers.js';
 export const SIZE = 6000;
 export const FILES = { a: Buffer.from(pattern(SIZE)), b: Buffer.from(pattern(SIZE, 77)) };
 
-const downloads = new EventEmitter();
+const downloads = new EventEmitter().setMaxListeners(0);
 
 /** A cut waits for this one to have taken the bytes, so that a spec knows where it goes on from. */
 export function download(client, url, destination, options) {
@@ -48,10 +48,11 @@ export async function fileServer(...answers) {
       return res.writeHead(answer.status ?? 302, location && { location }).end();
     const isPart = answer.unasked || (wanted !== undefined && !answer.ignoresRange);
     const first = isPart ? Math.min(Math.max((wanted ?? 0) + shift, 0), SIZE - 1) : 0;
-    const body = FILES[file].subarray(first, isPart ? first + most : SIZE);
+    const body = FILES[file].subarray(first, isPart || answer.short ? first + most : SIZE);
     res.writeHead(answer.status ?? (isPart ? 206 : 200), {
       'accept-ranges': 'bytes',
       ...(etag && { etag }),
+      ...(answer.vary && { vary: answer.vary }),
       ...(!chunked && { 'content-length': body.length }),
       ...(isPart &&
         !answer.unsaid && { 'content-range': `bytes ${first}-${first + body.length - 1}/${SIZE}` }),

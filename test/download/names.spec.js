@@ -21,6 +21,8 @@ describe('the name that Content-Disposition offers', () => {
     ['attachment; filename="=?UTF-8?B?!!!!?="', 'get.php'],
     ["attachment; filename*=UTF-8''it's.csv; filename=plain.csv", 'plain.csv'],
     ["attachment; filename*=UTF-8''it's.csv", "it's.csv"],
+    ['attachment; filename="a%E2%80%8Bb.csv"', 'a_b.csv'],
+    ['attachment; filename="a.csv"\r\nContent-Disposition: attachment; filename="a.csv"', 'a.csv'],
     // What decoding brings to light is made safe as well.
     ['attachment; filename="..%2F..%5Cup%00.txt"', 'up_.txt'],
     ['attachment; filename="=?UTF-8?Q?=2E=2E=2F=2Ebashrc?="', 'bashrc'],

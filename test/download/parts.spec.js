@@ -21,6 +21,8 @@ describe('a download in parts', () => {
     'a 206 that starts earlier': [{ shift: -700 }, [undefined, 2000]],
     'a 200 with the rest that does not say so': [{ status: 200, unsaid: true }, [undefined, 2000, undefined]],
     'a 200 with the rest and no validator': [{ status: 200, etag: null }, [undefined, 2000, undefined]],
+    'a 403 for the range': [{ status: 403 }, [undefined, 2000, undefined]],
+    'a 304 for the range': [{ status: 304 }, [undefined, 2000, undefined]],
     'a refusal of the range': [{ status: 400 }, [undefined, 2000, undefined]],
   })) {
     it(`is whole after ${name}`, async () => {
@@ -60,6 +62,9 @@ describe('a download in parts', () => {
   for (const [first, second, file, from] of [
     ['/a.img', '/b.img', 'b', undefined],
     ['/get?id=a', '/get?id=b', 'b', undefined],
+    ['/get?md5=a', '/get?md5=b', 'b', undefined],
+    ['/get?token=1;id=a', '/get?token=1;id=b', 'b', undefined],
+    ['/a.img?md5=x&expires=1', '/a.img?md5=y&expires=2', 'a', 2000],
     ['/a.img?Expires=1&Signature=x', '/a.img?Expires=2&Signature=y', 'a', 2000],
   ]) {
     it(`${from ? 'goes on' : 'starts over'} when a redirect to ${first} becomes ${second}`, async () => {
@@ -105,6 +110,40 @@ describe('a download in parts', () => {
     );
     await rejection(download(once, `${url}/get.php`, folder));
     assert.equal(path.basename((await download(once, `${url}/get.php`, folder)).path), 'first.bin');
+  });
+
+  it('goes on under a new signature of the URL that it is given', async () => {
+    const site = await fileServer(cut, {});
+    await rejection(download(once, `${site.url}/a?Expires=1&Signature=x`, target));
+    await download(once, `${site.url}/a?Expires=2&Signature=y`, target);
+    await assertSaved();
+    assert.deepEqual(site.asked, [undefined, 2000]);
+  });
+
+  for (const name of ['Host', 'Accept-Language']) {
+    it(`starts over for another ${name}`, async () => {
+      const same = { etag: '"same"', vary: 'Accept-Language' };
+      const { url } = await fileServer({ ...cut, ...same }, { file: 'b', ...same });
+      await rejection(download(once, url, target, { headers: { [name]: 'a' } }));
+      await download(once, url, target, { headers: { [name]: 'b' } });
+      await assertSaved('b');
+    });
+  }
+
+  it('is not saved short of the size that this version is known to have', async () => {
+    const { url } = await fileServer(cut, { ignoresRange: true, chunked: true, most: 3000, short: true });
+    await rejection(download(once, url, target));
+    await rejection(download(once, url, target), 'ERESUME');
+  });
+
+  it('is not saved from a 200 whose Content-Range has no unit', async () => {
+    const { url } = await fileServer({
+      most: 700,
+      short: true,
+      etag: null,
+      headers: { 'content-range': '0-699/6000' },
+    });
+    await rejection(download(once, url, target), 'EHTTPSTATUS');
   });
 
   it('starts over from a damaged state', async () => {

@@ -123,7 +123,8 @@ async function run(fetch, drawn) {
 }
 
 // The other browsers' own fetch departs from the standard in ways of their own, and XHR cannot stop at a redirect.
-if (inNode || (runtime === 'chromium' && transport === 'fetch')) {
+// Node's fetch has no HTTP/2 to compare with.
+if ((inNode && transport !== 'http2') || (runtime === 'chromium' && transport === 'fetch')) {
   describe('createFetch, on drawn requests', () => {
     it("agrees with the platform's fetch", async function () {
       this.timeout(RUNS * 600);

@@ -20,15 +20,16 @@ export interface Version {
 }
 
 /** The fields of a query that sign an address, and do not choose the file. */
-const SIGNATURE =
-  /signature|token|expir|auth(?!or)|hmac|policy|credential|key-pair|nonce|jwt|-date$|^(sig|exp|md5|s[ekprtv]|sk[etv])$/i;
+const SIGNATURE = /signature|token|expir|auth(?!or)|hmac|credential|key-pair|nonce|jwt|^(sig|exp)$/i;
+/** These are part of a signature only beside one of those. */
+const BESIDE_SIGNATURE = /policy|-date$|^(md5|s[ekprtv]|sk[etv])$/i;
 
 export type Head = Pick<HyperquextResponse, 'statusCode' | 'headers' | 'rawHeaders' | 'url'>;
 
 /** Undefined unless the response holds bytes of the resource, and says which without contradiction. */
 export function spanOf({ statusCode, headers }: Head): Span | undefined {
   const length = contentLength(headers);
-  const range = /^bytes[ =]+(\d+)-(\d+)\/(\d+)?/i.exec(headers['content-range'] ?? '');
+  const range = /^(?:bytes[ =]+)?(\d+)-(\d+)\/(\d+)?/i.exec(headers['content-range'] ?? '');
   const [first, end, total] = [Number(range?.[1]), Number(range?.[2]) + 1, Number(range?.[3]) || undefined];
   // Some servers send a part with the status 200, and some name a range and then send the whole.
   if (statusCode === 200 && (!range || (length && length === total)))
@@ -51,7 +52,7 @@ export function versionOf(response: Head): Version | undefined {
     validator: (etag || modified)!,
     total: spanOf(response)?.total,
     coding,
-    address: addressOf(response),
+    address: addressOf(response.url),
   };
 }
 
@@ -66,13 +67,18 @@ export function continuation(response: Head, version: Version, position: number)
     headers[version.validator[0] === '"' ? 'etag' : 'last-modified'] === version.validator &&
     codingOf(response) === version.coding &&
     (version.total === undefined || span?.total === version.total) &&
-    (version.address === undefined || addressOf(response) === version.address);
+    (version.address === undefined || addressOf(response.url) === version.address);
   return isSame && span && span.first <= position && position < span.end! ? span : undefined;
 }
 
 /** The URL without its signature. */
-export function addressOf({ url }: Head): string {
-  return url.replace(/[?&]([^=&]*)[^&]*/g, (field, name: string) => (SIGNATURE.test(name) ? '' : field));
+export function addressOf(url: string): string {
+  const [start, query = ''] = url.split(/\?(.*)/);
+  const fields = query.split(/[&;]/);
+  const has = (names: RegExp, field: string): boolean => names.test(field.split('=')[0]!);
+  const unsigned = fields.filter((field) => !has(SIGNATURE, field));
+  if (unsigned.length === fields.length) return url;
+  return [start, ...unsigned.filter((field) => !has(BESIDE_SIGNATURE, field))].join('&');
 }
 
 function codingOf({ rawHeaders, headers }: Head): string | undefined {

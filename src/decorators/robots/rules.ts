@@ -13,6 +13,7 @@ import {
 import { HyperquextError } from '../../platform/error.js';
 import { ChunkBuffer } from '../../platform/bytes/chunk-buffer.js';
 import { Timer } from '../../platform/util/timers.js';
+import { isWhole, spanOf } from '../http/ranges.js';
 import { NO_CHOICES } from '../turn/choices.js';
 import { crawlerHeaders } from './headers.js';
 
@@ -95,13 +96,16 @@ async function fetchText(
     () => (timer ??= new Timer(FETCH_TIMEOUT, () => request.destroy(timedOut('total', FETCH_TIMEOUT)))),
   );
   try {
-    const { statusCode } = await request.whenResponse();
+    const response = await request.whenResponse();
+    const { statusCode } = response;
     if (statusCode >= 500 || statusCode === 429)
       throw new HyperquextError('EHTTPSTATUS', `the server answered ${statusCode}`);
     // The page's Accept may leave out plain text. Not awaited, so that this request is let go of first.
     if (statusCode === NOT_ACCEPTABLE && getHeader(options.headers, 'accept') !== ANY_TYPE)
       return fetchText(send, withHeaders(options, { Accept: ANY_TYPE }), signal);
     if (statusCode >= 300) return undefined;
+    if (response.headers['content-range'] && !isWhole(spanOf(response)))
+      throw new HyperquextError('EHTTPSTATUS', 'the server answered with a part');
     const file = new ChunkBuffer();
     for await (const chunk of chunksOf(request)) {
       file.add(chunk);
@@ -116,7 +120,8 @@ async function fetchText(
     const { code } = cause as HyperquextError;
     if (code === 'ETOOMANYREDIRECTS' || code === 'EREDIRECT') return undefined;
     // An error without a code, or from before anything was sent, comes from a callback of the caller's.
-    if (!code || !timer || /^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code)) throw cause;
+    if (!code || !(timer ?? request.res) || /^(EINVAL|EUNSUPPORTED|EADDRBLOCKED|EPROXY)$/.test(code))
+      throw cause;
     throw new HyperquextError(
       'EROBOTS',
       `robots.txt cannot be fetched (${code}), which forbids every page for now`,
