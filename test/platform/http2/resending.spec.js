@@ -44,15 +44,21 @@ describeBothWays('a request that an HTTP/2 server did not take', ({ bare, client
     });
   }
 
-  it('is sent again 128 times if each GOAWAY says that others were taken', async () => {
-    const server = await serveFrames((peer, id) => id > 1 && peer.goaway(1).reply(1));
+  it('gets a connection of its own when others have got ahead of it eight times', async () => {
+    let turnedAway = 0;
+    const server = await serveFrames((peer, id) => {
+      if (turnedAway === 8) peer.reply(id, 'at last');
+      else if (id > 1 && ++turnedAway) peer.goaway(1).reply(1);
+    });
+    const shared = [];
     // Another request gets ahead of each attempt, as the first on the new connection.
     const basequest = (options) => {
-      request({ ...options, method: 'GET', headers: {} }, (res) => res.resume()).end();
+      shared.push(options.keepAlive !== false);
+      if (shared.at(-1)) request({ ...options, method: 'GET', headers: {} }, (res) => res.resume()).end();
       return request(options);
     };
-    await failure(bare(server.url, { ...POST, http2: true, basequest }), 'ECONNRESET');
-    assert.equal(server.peers.filter((peer) => peer.received(HEADERS).length === 2).length, 129);
+    assert.equal(await bare(server.url, { ...POST, http2: true, basequest }).text(), 'at last');
+    assert.deepEqual(shared, [...Array(8).fill(true), false]);
   });
 
   it('goes to a new connection, while those that were taken finish', async () => {
