@@ -19,6 +19,13 @@ const ZSTD_SKIPPABLE_PREFIX = 0x184d2a5;
 
 let decoders: Map<string, ContentDecoder> | undefined;
 
+/** zlib is not loaded just to learn that it lacks zstd. */
+export function acceptedCodings(): string {
+  return process.versions.zstd && contentDecoders().has('zstd')
+    ? 'gzip, deflate, br, zstd'
+    : 'gzip, deflate, br';
+}
+
 export function contentDecoders(): Map<string, ContentDecoder> {
   if (decoders) return decoders;
   const zlib = load('node:zlib');

@@ -10,7 +10,7 @@ import { HyperquextError } from '../../platform/error.js';
 import { iterate } from '../../platform/bytes/iterate.js';
 import { hasNoBody } from '../../platform/transport/statuses.js';
 import { decodeAtOnce } from './small-body.js';
-import { contentDecoders, type ContentDecoder } from './decoders.js';
+import { acceptedCodings, contentDecoders, type ContentDecoder } from './decoders.js';
 
 export interface DecompressOptions {
   /** `false` neither asks for compression nor undoes it. Default: true. */
@@ -24,7 +24,7 @@ let acceptEncoding: { 'Accept-Encoding': string } | undefined;
 /** Asks for a compressed response, and decodes it as it is read. A browser does both itself. */
 export const decompress = /* @__PURE__ */ intercept<DecompressOptions>((options, next) => {
   if (options.decompress === false) return next(options);
-  acceptEncoding ??= { 'Accept-Encoding': [...contentDecoders().keys()].join(', ') };
+  acceptEncoding ??= { 'Accept-Encoding': acceptedCodings() };
   // Compression is not requested together with a Range, because a part of a compressed body cannot be
   // decoded.
   const asksForCompression =

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
-import http from 'node:http';
+import type http from 'node:http';
 import net from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { originOf } from '../../platform/transport/base-request.js';
 import { cutShort, HyperquextError } from '../../platform/error.js';
 import { connect } from '../../platform/node/connect/connect.js';
+import { load } from '../../platform/node/load.js';
 import type { Dialling, Tunnel } from '../../platform/node/connect/options.js';
 import { watchSocket } from '../../platform/node/connect/steps.js';
 import { resolveAll } from '../../platform/node/connect/lookup.js';
@@ -91,7 +92,7 @@ async function connectHandshake(
     ...(authorization && { 'Proxy-Authorization': authorization }),
   };
   const lines = Object.entries(headers).map(([name, value]) => {
-    http.validateHeaderValue(name, value);
+    load('node:http').validateHeaderValue(name, value);
     return `${name}: ${value}\r\n`;
   });
   socket.write(`CONNECT ${authority} HTTP/1.1\r\n${lines.join('')}\r\n`, 'latin1');
@@ -99,7 +100,10 @@ async function connectHandshake(
   const reader = new HeadReader();
   for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
     const whole = reader.read(chunk as Buffer) >= 0;
-    if (!startsLikeHttp(reader.text) || reader.text.length > (target.maxHeaderSize ?? http.maxHeaderSize))
+    if (
+      !startsLikeHttp(reader.text) ||
+      reader.text.length > (target.maxHeaderSize ?? load('node:http').maxHeaderSize)
+    )
       throw new HyperquextError('EPROXY', 'the proxy did not answer with an HTTP head');
     if (!whole) continue;
     const statusCode = statusOf(reader.text);

@@ -3,6 +3,8 @@ import { createRequire } from 'node:module';
 interface Modules {
   'node:crypto': typeof import('node:crypto');
   'node:dns': typeof import('node:dns');
+  /** From Node 22 on, an `import` of it also loads all of Node's undici, for its WebSocket getter. */
+  'node:http': typeof import('node:http');
   'node:https': typeof import('node:https');
   'node:tls': typeof import('node:tls');
   'node:zlib': typeof import('node:zlib');

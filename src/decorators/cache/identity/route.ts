@@ -1,6 +1,6 @@
 // What shapes a request in Node apart from its headers: its agent, its TLS and socket options, and its proxy.
 
-import http from 'node:http';
+import type http from 'node:http';
 import type { LookupFunction } from 'node:net';
 import { type Guarded, type ParsedOptions } from '../../../core/toolkit.js';
 import { proxyFromEnvironment } from '../../proxy/environment.js';
@@ -54,7 +54,8 @@ export function describeRoute(
 }
 
 function isPlainAgent(agent: http.Agent): boolean {
-  const isBuiltInClass = agent.constructor === http.Agent || agent.constructor === load('node:https').Agent;
+  const isBuiltInClass =
+    agent.constructor === load('node:http').Agent || agent.constructor === load('node:https').Agent;
   return (
     isBuiltInClass &&
     !['addRequest', 'createConnection', 'createSocket'].some((name) => Object.hasOwn(agent, name))

@@ -1,5 +1,5 @@
 // Our agents are Node's own Agent, which does the pooling, with its documented hooks overridden.
-import http from 'node:http';
+import type http from 'node:http';
 import type { Socket } from 'node:net';
 import { ignore } from '../../error.js';
 import { isThenable } from '../../util/thenable.js';
@@ -49,7 +49,8 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
     if (!lists[name]?.length) delete lists[name];
   }
 
-  const agent = Object.assign(new (secure ? load('node:https') : http).Agent({ keepAlive }), {
+  const { Agent } = load(secure ? 'node:https' : 'node:http');
+  const agent = Object.assign(new Agent({ keepAlive }), {
     /** Node asks again each time that a socket is freed. */
     getName(options: Options): string {
       const pooling = (options.pooling ??= { key: connectionKey(connectionOptions(options), secure) });
@@ -82,7 +83,7 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
 
     reuseSocket(socket: Socket, request: http.ClientRequest): void {
       idleSockets.delete(socket);
-      (http.Agent.prototype as typeof agent).reuseSocket.call(agent, socket, request);
+      (Agent.prototype as typeof agent).reuseSocket.call(agent, socket, request);
     },
   });
   ownAgents.add(agent);

@@ -1,4 +1,4 @@
-import http from 'node:http';
+import type http from 'node:http';
 import type { Socket } from 'node:net';
 import { unsupported } from '../../error.js';
 import type { Basequest, ClientRequest, TransportOptions } from '../../transport/types.js';
@@ -37,7 +37,7 @@ export const requestByHttp1: Basequest = (options, onResponse) => {
   // A proxy is asked for a whole URL, which nock and msw cannot take as the `path` option. So it is set afterwards.
   const isWholeUrl = /^http:\/\/[!-~]+$/.test(options.path!) && !hasHeader(options, 'expect');
   if (isWholeUrl) forNode.path = options.path!.replace(/^http:\/\/[^/?]*\/?/, '/');
-  const transport = secure ? load('node:https') : http;
+  const transport = load(secure ? 'node:https' : 'node:http');
   const sent = transport.request(forNode, onResponse as (response: object) => void) as NodeRequest;
   if (isWholeUrl) sent.path = options.path!;
 
@@ -114,7 +114,7 @@ function onSocket(sent: NodeRequest, socket: Socket, lenient: boolean): void {
 
 /** An agent of another class may understand the `proxy` option, which Node's own ignore. */
 function isSubclassed(agent: http.Agent | false | undefined): boolean {
-  const nodesOwn: unknown[] = [http.Agent, load('node:https').Agent];
+  const nodesOwn: unknown[] = [load('node:http').Agent, load('node:https').Agent];
   return agent ? !nodesOwn.includes(agent.constructor) : false;
 }
 

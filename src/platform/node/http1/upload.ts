@@ -1,10 +1,11 @@
 // What a streamed upload needs in Node.
-import { OutgoingMessage } from 'node:http';
+import type { OutgoingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { StreamFacts } from '../../interface.js';
 import { Timer } from '../../util/timers.js';
 import type { ClientRequest } from '../../transport/types.js';
 import { nextTick, realClock } from '../host.js';
+import { load } from '../load.js';
 import { patch } from './patch.js';
 
 const NO_BYTES = Buffer.alloc(0);
@@ -13,7 +14,8 @@ const longUploads = new WeakSet<ClientRequest>();
 
 /** Makes sure that the head goes out byte for byte, and with `now` does not wait for the body. */
 export function prepareHead(request: ClientRequest, now: boolean): void {
-  if (!(request instanceof OutgoingMessage)) return now ? request.flushHeaders() : undefined;
+  if (!(request instanceof load('node:http').OutgoingMessage))
+    return now ? request.flushHeaders() : undefined;
   // `flushHeaders` would write it as UTF-8.
   if (guardDisposition(request) || now) request.write(NO_BYTES);
 }
@@ -110,7 +112,7 @@ const CONTINUE_WAIT = 1000;
 
 export function whenContinued(request: ClientRequest): Promise<boolean> | undefined {
   const expects =
-    (request instanceof OutgoingMessage || 'canContinue' in request) &&
+    (request instanceof load('node:http').OutgoingMessage || 'canContinue' in request) &&
     /^100-continue$/i.test(String(request.getHeader('expect')));
   if (!expects) return undefined;
   return new Promise((resolve) => {
