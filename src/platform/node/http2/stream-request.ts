@@ -71,8 +71,9 @@ export class StreamRequest extends BaseRequest {
     if (this.destroyed) return this;
     super.destroy(error);
     const stream = this.#stream;
+    if (stream?.closed) stream.destroy();
     // `close` would first end the upload, and the server could take it for whole. An abort only resets.
-    if (stream && !stream.destroyed) addAbortSignal(AbortSignal.abort(), stream);
+    else if (stream && !stream.destroyed) addAbortSignal(AbortSignal.abort(), stream);
     this.#release();
     return this;
   }

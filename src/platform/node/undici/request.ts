@@ -158,7 +158,7 @@ export class UndiciRequest extends BaseRequest implements ExchangeListener {
     this.#received += chunk.length;
     if (this.destroyed || !chunk.length) return true;
     // undici hands over a slice of all that it read, which a reader who keeps the chunk would keep too.
-    const isSliver = chunk.buffer.byteLength > Buffer.poolSize && chunk.length < chunk.buffer.byteLength / 64;
+    const isSliver = chunk.length < chunk.buffer.byteLength / 64;
     return this.#context.runInAsyncScope(this.receive, this, isSliver ? Buffer.from(chunk) : chunk);
   }
 
