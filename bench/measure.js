@@ -7,8 +7,9 @@ export const CONTROL = 'control';
 
 const SLICE = { leadIn: 30, duration: 120 };
 const ONE_STEP = { leadIn: 0, duration: 1 };
-const WARM_UP = { leadIn: 0, duration: 1500 };
-const ROUNDS = 6;
+// On a slow machine, a client with more code is still being compiled after two seconds.
+const WARM_UP = { leadIn: 0, duration: 3500 };
+const ROUNDS = 12;
 
 // Whether glibc gives freed chunks back between collections is luck of the heap's layout, and can halve any client.
 const env = { ...process.env, MALLOC_TRIM_THRESHOLD_: 2 ** 28 };

@@ -1,4 +1,4 @@
-// npm run bench -- [scenario...] [--sets=5] [--write]
+// npm run bench -- [scenario...] [--sets=3] [--write]
 // --write puts the results of a whole run into docs/performance.md.
 import { readFileSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
@@ -10,7 +10,7 @@ import { startServers } from './servers.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { sets: { type: 'string', default: '5' }, write: { type: 'boolean' } },
+  options: { sets: { type: 'string', default: '3' }, write: { type: 'boolean' } },
 });
 if (values.write && positionals.length) throw new Error('--write needs a whole run');
 
