@@ -8,6 +8,7 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createFetch } from 'hyperquext/fetch';
 import { chunked, eventually, rejection, script, utf8 } from '../support/portable.js';
+import { afterTest } from '../support/servers.js';
 
 for (const [name, client] of Object.entries({ 'a client': undefined, 'the bare client': hyperquext })) {
   describe(`createFetch in Node, over ${name}`, () => {
@@ -27,6 +28,8 @@ for (const [name, client] of Object.entries({ 'a client': undefined, 'the bare c
           highWaterMark: 1,
           write: () => setTimeout(() => controller.abort(), 50),
         });
+        // As a socket would, this keeps the pipe from being collected while it stands still.
+        afterTest(() => sink.destroy());
         const error = await rejection(pipeline(Readable.fromWeb(body, { highWaterMark: 0 }), sink));
         assert.equal(error.name, 'AbortError');
       });
