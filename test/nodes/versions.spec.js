@@ -8,6 +8,8 @@ import { serve } from '../support/servers.js';
 
 const ON_HTTP = ['test/run.js'];
 const ON_UNDICI = [...ON_HTTP, '--undici'];
+// `npm test` and the newest Node run every spec on undici, one on each of its major versions.
+const PORTABLE_ON_UNDICI = [...ON_UNDICI, '.portable.'];
 const ON_HTTP2 = [...ON_HTTP, '--http2'];
 
 /** A copy of the checkout, with the project's undici in place of ours. */
@@ -46,8 +48,9 @@ describe('the specs', () => {
       const project = await projects[version];
       const node = project.path('node_modules/.bin/node');
       const cwd = checkoutWithUndiciOf(project);
-      const reports = [await run(node, ON_HTTP, { cwd }), await run(node, ON_UNDICI, { cwd })];
-      if (version === 'latest') reports.push(await run(node, ON_HTTP2, { cwd }));
+      const runs = version === 'latest' ? [ON_HTTP, ON_UNDICI, ON_HTTP2] : [ON_HTTP, PORTABLE_ON_UNDICI];
+      const reports = [];
+      for (const args of runs) reports.push(await run(node, args, { cwd }));
       const passing = reports.map((report) => /(\d{3,}) passing/.exec(report)[1]);
       console.log(`\n  Node ${(await run(node, ['-v'])).trim()}: ${passing.join(' and ')} passing`);
       assert.match(

@@ -65,7 +65,8 @@ export function lookup(hostname, options, callback) {
 
 export async function scratchFolder() {
   const folder = await mkdtemp(path.join(tmpdir(), 'hyperquext-'));
-  afterTest(() => rm(folder, { recursive: true, force: true }));
+  // A file cache may still be trimming itself.
+  afterTest(() => rm(folder, { recursive: true, force: true, maxRetries: 10 }));
   return folder;
 }
 
