@@ -97,10 +97,9 @@ describe('a download in parts', () => {
 
   it('keeps one total timeout', async () => {
     const { url } = await fileServer({ cutAfter: 100, pause: 100, etag: null });
-    await rejection(
-      download(retrying, url, target, { maxRetries: 50, timeout: { total: 350 } }),
-      'ETIMEDOUT',
-    );
+    // Without `onProgress` each cut waits for the pause, so the retries outlast the timeout on any machine.
+    const options = { maxRetries: 50, timeout: { total: 350 }, onProgress: undefined };
+    await rejection(download(retrying, url, target, options), 'ETIMEDOUT');
   });
 
   it('keeps the name that it was first given', async () => {
