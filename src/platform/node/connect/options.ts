@@ -1,8 +1,9 @@
 import type { Socket } from 'node:net';
 import type { ConnectionStep } from '../../interface.js';
 import type { TransportOptions } from '../../transport/types.js';
+import { BoundedMap } from '../../util/bounded-map.js';
 import { load } from '../load.js';
-import { CONTEXT_OPTIONS, fingerprint, tlsDefaults } from './tls-context.js';
+import { CONTEXT_OPTIONS, fingerprint, tlsDefaultsVersion } from './tls-context.js';
 
 /** A way to the target through a proxy. */
 export interface Tunnel {
@@ -28,7 +29,9 @@ export type ConnectionOptions = TransportOptions & {
 
 export const MAX_HEADER_SIZE = 256 * 1024;
 
-const LONGEST_KEY = 4096;
+const LONGEST_TEXT = 256;
+
+const digests = /* @__PURE__ */ new BoundedMap<string>({ entries: 64 });
 
 const NAMES = new Set<string>([
   ...CONTEXT_OPTIONS,
@@ -56,13 +59,19 @@ export function connectionOptions(options: ConnectionOptions): ConnectionOptions
 
 /** Equal for requests that may share a connection. One that pins a certificate must not get a socket that did not. */
 export function connectionKey(shaping: ConnectionOptions | undefined, secure: boolean): string {
-  const defaults = secure ? tlsDefaults() : '';
-  if (!shaping) return defaults;
-  const { tunnel, ...rest } = shaping;
-  return shortened(defaults + fingerprint([tunnel?.key, Object.entries(rest)]));
+  let key = secure ? String(tlsDefaultsVersion()) : '';
+  for (const name in shaping) {
+    const value = name === 'tunnel' ? shaping.tunnel?.key : shaping[name as never];
+    key += `\0${name}=${shortened(fingerprint(value))}`;
+  }
+  return key;
 }
 
-/** Certificates make a key long, and a copy of it is kept for every host. */
-export function shortened(key: string): string {
-  return key.length > LONGEST_KEY ? load('node:crypto').createHash('sha256').update(key).digest('hex') : key;
+/** Certificates make a key long, and it is looked up for every request and kept for every host. */
+export function shortened(text: string): string {
+  if (text.length <= LONGEST_TEXT) return text;
+  return (
+    digests.get(text) ??
+    digests.set(text, load('node:crypto').createHash('sha256').update(text).digest('hex'))
+  );
 }

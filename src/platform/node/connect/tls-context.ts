@@ -44,21 +44,18 @@ export function fingerprint(value: unknown): string {
   return `#${identities.get(value as object)}`;
 }
 
-let trusted: readonly string[] = [];
-let trustChanges = 0;
+let lastDefaults: unknown[] = [];
+let defaultsVersion = 0;
 
-/** A text that changes whenever a program changes one of Node's process-wide TLS settings. */
-export function tlsDefaults(): string {
+/** A number that changes whenever a program changes one of Node's process-wide TLS settings. */
+export function tlsDefaultsVersion(): number {
   const tls = load('node:tls') as typeof import('node:tls') & {
     setDefaultCACertificates?: unknown;
     getCACertificates(): readonly string[];
     DEFAULT_CIPHERS: string;
   };
-  const current = tls.setDefaultCACertificates ? tls.getCACertificates() : trusted;
-  if (current !== trusted && current.join() !== trusted.join()) trustChanges++;
-  trusted = current;
-  return fingerprint([
-    trustChanges,
+  const defaults = [
+    tls.setDefaultCACertificates && tls.getCACertificates(),
     tls.DEFAULT_MIN_VERSION,
     tls.DEFAULT_MAX_VERSION,
     tls.DEFAULT_CIPHERS,
@@ -66,14 +63,21 @@ export function tlsDefaults(): string {
     tls.checkServerIdentity,
     tls.createSecureContext,
     process.env.NODE_TLS_REJECT_UNAUTHORIZED,
-  ]);
+  ];
+  if (defaults.some((value, index) => !isSame(value, lastDefaults[index]))) defaultsVersion++;
+  lastDefaults = defaults;
+  return defaultsVersion;
+}
+
+function isSame(one: unknown, other: unknown): boolean {
+  return one === other || fingerprint(one) === fingerprint(other);
 }
 
 /** Making a context is a good part of a handshake, so connections with the same settings share one. */
 export function withSharedContext<Options extends ConnectionOptions>(options: Options): Options {
   if (options.secureContext) return options;
-  const key =
-    tlsDefaults() + fingerprint(CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]));
+  const settings = CONTEXT_OPTIONS.map((name) => options[name as keyof ConnectionOptions]);
+  const key = fingerprint([tlsDefaultsVersion(), settings]);
   const secureContext = contexts.get(key) ?? contexts.set(key, load('node:tls').createSecureContext(options));
   return { ...options, secureContext };
 }

@@ -127,7 +127,10 @@ export class Session {
 
   /** Undefined if the session has been closed since the room was reserved. */
   open(headers: OutgoingHttpHeaders, endStream: boolean): ClientHttp2Stream | undefined {
-    return this.isUsable ? this.#session.request(headers, { endStream }) : undefined;
+    if (!this.isUsable) return undefined;
+    // A GET ends at once by default, and Node 20 is slow to fill in any options that it is given.
+    const isDefault = endStream && headers[':method'] === 'GET';
+    return this.#session.request(headers, isDefault ? undefined : { endStream });
   }
 
   /** For a connection that may be dead or closing. It gets no more requests until it answers a ping. */

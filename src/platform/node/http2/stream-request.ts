@@ -4,7 +4,7 @@ import { copyOfError, cutShort, HyperquextError, refused } from '../../error.js'
 import { BaseRequest, originOf, type Written } from '../../transport/base-request.js';
 import { Message } from '../../transport/message.js';
 import type { IncomingMessage, TransportOptions } from '../../transport/types.js';
-import { nextTick } from '../host.js';
+import { afterReading, nextTick } from '../host.js';
 import { afterDelivery } from './delivery.js';
 import { fieldsOf, toHttp2Headers } from './headers.js';
 import type { Session } from './session.js';
@@ -14,6 +14,8 @@ type Failure = Error & { code?: string };
 const NO_BODY = { read() {}, destroy() {} };
 /** A GOAWAY with this id only warns of the real one. */
 const ANY_STREAM = 2 ** 31 - 1;
+/** Each stream on the way to the reader takes a tick after a push, and frames that are pushed together share it. */
+const FRAMES_AT_ONCE = 16;
 
 /** A ClientRequest that is one stream of an HTTP/2 session. */
 export class StreamRequest extends BaseRequest {
@@ -23,8 +25,8 @@ export class StreamRequest extends BaseRequest {
   readonly #session: Session;
   readonly #authority: string;
   #stream: ClientHttp2Stream | undefined;
-  /** What has come of the body before the head was announced. */
-  #early: Buffer[] = [];
+  /** What has come of the body in this turn, or before the head was announced. */
+  readonly #frames: Buffer[] = [];
   #rawTrailers: string[] | undefined;
   /** Whether the server has ended its side with END_STREAM. */
   #isWhole = false;
@@ -149,12 +151,19 @@ export class StreamRequest extends BaseRequest {
     });
     message.httpVersion = '2.0';
     this.respond(message);
-    for (const chunk of this.#early.splice(0)) this.#onData(chunk);
+    this.#passFramesOn();
   }
 
   #onData(chunk: Buffer): void {
-    if (!this.message) this.#early.push(chunk);
-    else if (!this.destroyed && !this.receive(chunk) && !this.#isWhole) this.#stream!.pause();
+    const count = this.#frames.push(chunk);
+    if (count >= FRAMES_AT_ONCE) this.#passFramesOn();
+    else if (count === 1 && this.message) afterReading(() => this.#passFramesOn());
+  }
+
+  #passFramesOn(): void {
+    if (!this.message) return;
+    for (const chunk of this.#frames.splice(0))
+      if (!this.destroyed && !this.receive(chunk) && !this.#isWhole) this.#stream!.pause();
   }
 
   #onEndStream(stream: ClientHttp2Stream): void {
@@ -164,6 +173,7 @@ export class StreamRequest extends BaseRequest {
     stream.resume();
     // The events for the head and the trailers are already queued.
     nextTick(() => {
+      this.#passFramesOn();
       if (this.destroyed || !this.message) return;
       this.message.finish({ rawTrailers: this.#rawTrailers });
       if (this.message.statusCode >= 300 && !stream.writableFinished) this.destroy();
@@ -184,6 +194,7 @@ export class StreamRequest extends BaseRequest {
     // A destroyed stream emits no more of what it has buffered, but it can still be read.
     stream.removeAllListeners('data');
     for (let chunk; (chunk = stream.read() as Buffer | null);) this.#onData(chunk);
+    this.#passFramesOn();
     afterDelivery(message, () => this.destroy(error));
   }
 
