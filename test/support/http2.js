@@ -21,10 +21,10 @@ export function describeBothWays(title, specs) {
     const source = onUndici
       ? "{ basequest: (await import('hyperquext/undici')).undiciRequest({ http2: true }) }"
       : '{ http2: true }';
-    describe(`${title}, by ${onUndici ? 'undiciRequest' : 'the option'}`, () => {
+    describe(`${title}, by ${onUndici ? 'undiciRequest' : 'the option'}`, function () {
       // A port may have served another test. With TLS options of its own, this one inherits nothing from that.
       beforeEach(() => (ca = `${randomUUID()}\n${certificates().server.cert}`));
-      specs({
+      specs.call(this, {
         bare: (url, options) => hyperquext(url, trusting(options)),
         client: (url, options) => full(url, trusting(options)),
         onUndici,

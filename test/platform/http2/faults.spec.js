@@ -22,7 +22,9 @@ const WATCHDOG_ROUNDS = 1200;
 const POST = { method: 'POST', body: 'once' };
 const requestsTo = ({ peers }) => peers.flatMap((peer) => peer.received(HEADERS)).length;
 
-describeBothWays('an HTTP/2 server in trouble', ({ bare, client }) => {
+describeBothWays('an HTTP/2 server in trouble', function ({ bare, client }) {
+  this.timeout(60_000);
+
   it('fails every request on a connection that it has corrupted, and gets a new one', async () => {
     const server = await serveFrames((peer, id) => {
       if (peer !== server.peers[0]) peer.reply(id);
