@@ -38,14 +38,15 @@ export class Lock {
    */
   static async take(folder: string, signal: AbortSignal | undefined): Promise<Lock> {
     const scope = await processScope();
-    const own = path.join(folder, `lock-${process.pid}-${randomUUID()}.${scope}`);
-    const lock = new Lock(own);
     let holder;
     for (let tries = 0; tries < TRIES; tries++) {
       if (tries) await sleepOn(realClock, Math.random() * 40, signal);
       await mkdir(folder, { mode: 0o700 }).catch((error: NodeJS.ErrnoException) =>
         error.code === 'EEXIST' ? undefined : Promise.reject(error),
       );
+      // Each try has a new name, because a rival that saw the last try end may still be about to remove its file.
+      const own = path.join(folder, `lock-${process.pid}-${randomUUID()}.${scope}`);
+      const lock = new Lock(own);
       // The last holder may just have removed the folder.
       if (!(await writeFile(own, '').then(() => true, unlessMissing))) continue;
       lock.#beat();

@@ -122,6 +122,22 @@ describe('a download in a container', function () {
     );
   });
 
+  it('never writes a lock under a name that a rival may be about to remove', async () => {
+    const { url, target } = await startFirst();
+    const promises = createRequire(import.meta.url)('node:fs/promises');
+    const { writeFile } = promises;
+    const locks = [];
+    promises.writeFile = (file, ...rest) => {
+      if (path.basename(file).startsWith('lock-')) locks.push(file);
+      return writeFile(file, ...rest);
+    };
+    syncBuiltinESMExports();
+    afterTest(() => syncBuiltinESMExports((promises.writeFile = writeFile)));
+    await rejection(download(client, url, target), 'EBUSY');
+    assert.ok(locks.length > 1);
+    assert.deepEqual(locks, [...new Set(locks)]);
+  });
+
   it('is taken over when it stands still, and then saves nothing', async () => {
     const { first, url, target, response } = await startFirst();
     first.kill('SIGSTOP');
