@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { specFiles } from './support/spec-files.js';
 
 // More than a small machine has cores, since a spec spends most of its time waiting.
-const JOBS = 6;
+const JOBS = 5;
 
 const args = process.argv.slice(2);
 const rest = args.filter((arg) => !['--undici', '--http2', '--watch'].includes(arg));

@@ -7,7 +7,7 @@ import tls from 'node:tls';
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
-import { eventually, failure, sleep, via } from '../support/portable.js';
+import { eventually, failure, sleep, socketsSettle, via } from '../support/portable.js';
 import { certificates } from '../support/certificates.js';
 import { printedBy } from '../support/child.js';
 import { afterTest, closedPort, lookup, serve, serveBytes, serveTls } from '../support/servers.js';
@@ -16,7 +16,7 @@ const reply = (headers = '') => `HTTP/1.1 200 OK\r\n${headers}Content-Length: 2\
 const result = (req) => req.text().catch((error) => error.code);
 const ok = (req, res) => res.end('ok');
 
-async function twice(server, send, between = () => sleep(20)) {
+async function twice(server, send, between = socketsSettle) {
   const first = await result(send(server.url));
   await between();
   return [first, await result(send(server.url)), server.accepted];
@@ -37,9 +37,9 @@ const SCENARIOS = {
     async (send) => {
       const server = await serveBytes(reply(), null);
       return twice(server, send, async () => {
-        await sleep(20);
+        await socketsSettle();
         for (const socket of server.sockets) socket.resetAndDestroy();
-        await sleep(20);
+        await socketsSettle();
       });
     },
   ],
@@ -65,7 +65,7 @@ const SCENARIOS = {
     async (send) => {
       const server = await serve((req, res) => setTimeout(ok, 30, req, res));
       for (let round = 0; round < 2; round++)
-        await Promise.all([1, 2, 3, 4, 5].map(() => result(send(server.url)))).then(() => sleep(10));
+        await Promise.all([1, 2, 3, 4, 5].map(() => result(send(server.url)))).then(socketsSettle);
       return server.accepted;
     },
   ],
@@ -76,7 +76,7 @@ const SCENARIOS = {
       const { url } = await serve((req, res) => (count++ ? req.socket.resetAndDestroy() : res.end()));
       const storage = new AsyncLocalStorage();
       await storage.run('first', () => result(send(url)));
-      await sleep(10);
+      await socketsSettle();
       return new Promise((resolve) =>
         storage.run('second', () => send(url).on('error', () => resolve(storage.getStore()))),
       );

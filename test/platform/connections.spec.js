@@ -9,7 +9,7 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { certificates } from '../support/certificates.js';
-import { failure, MiB, outcome, script, sleep, transport, via } from '../support/portable.js';
+import { failure, MiB, outcome, script, sleep, socketsSettle, transport, via } from '../support/portable.js';
 import {
   afterTest,
   closedPort,
@@ -102,7 +102,7 @@ describe('connections', () => {
     const requests = [];
     for (let count = 0; count < 5; count++) {
       await requests[requests.push(hyperquext.head(server.url, via({ keepAlive: true }))) - 1].whenResponse();
-      await sleep(5);
+      await socketsSettle();
     }
     // undici closes the connection after a HEAD.
     if (transport === 'http') assert.equal(server.accepted, 1);
@@ -113,7 +113,7 @@ describe('connections', () => {
     const server = await serve((req, res) => res.writeHead(204).end());
     for (const request of [hyperquext, hyperquext, createClient(), createClient()]) {
       assert.equal(await request(server.url, via({ keepAlive: true })).text(), '');
-      await sleep(5);
+      await socketsSettle();
     }
     assert.equal(server.accepted, 1);
   });
@@ -132,9 +132,9 @@ describe('connections', () => {
     const reply = (body) => `HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\n${body}`;
     const server = await serveRaw((socket) => socket.on('data', () => socket.write(reply('real'))));
     await hyperquext(server.url, via({ keepAlive: true })).text();
-    await sleep(10);
+    await socketsSettle();
     for (const socket of server.sockets) socket.write(reply('fake'));
-    await sleep(20);
+    await socketsSettle();
     assert.deepEqual(
       [await hyperquext(server.url, via({ keepAlive: true })).text(), server.accepted],
       ['real', 2],
@@ -149,7 +149,7 @@ describe('connections', () => {
         req.pipe(res);
       });
       await hyperquext(url, via({ keepAlive: true })).text();
-      await sleep(10);
+      await socketsSettle();
       return send(url, via({ keepAlive: true }));
     }
 

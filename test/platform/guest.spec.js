@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
-import { chunked, failure, sleep } from '../support/portable.js';
+import { chunked, failure, socketsSettle } from '../support/portable.js';
 import { afterTest, serve, serveRaw } from '../support/servers.js';
 
 describe("a caller's agent", () => {
@@ -20,7 +20,7 @@ describe("a caller's agent", () => {
     for (const request of [createClient(), hyperquext]) {
       for (const options of [{}, { method: 'PUT', body: chunked('x') }]) {
         assert.equal(await request(server.url, { agent, ...options }).text(), 'ok');
-        await sleep(5);
+        await socketsSettle();
         const [socket] = Object.values(agent.freeSockets).flat();
         assert.isEmpty(HOOKS.filter((name) => Object.hasOwn(socket, name)));
         assert.equal(await text((await once(http.get(server.url, { agent }), 'response'))[0]), 'ok');

@@ -4,7 +4,7 @@ import { createClient } from 'hyperquext/client';
 import { reverseProxy } from 'hyperquext/reverse-proxy';
 import { undiciRequest } from 'hyperquext/undici';
 import { Agent } from 'undici';
-import { failure, outcome, seeded, sleep, via } from '../support/portable.js';
+import { failure, outcome, seeded, sleep, socketsSettle, via } from '../support/portable.js';
 import { READABLE, REFUSED } from '../support/odd-responses.js';
 import { serve, serveBytes, serveRaw } from '../support/servers.js';
 
@@ -66,10 +66,10 @@ describe('a sloppy response', () => {
   it('loses its idle connection to bytes that come later', async () => {
     const server = await serveBytes('HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\npage', null);
     await client(server.url).text();
-    await sleep(10);
+    await socketsSettle();
     for (const socket of server.sockets)
       Object.assign(socket, { allowHalfOpen: true }).write('HTTP/1.1 200 OK\r\n');
-    await sleep(20);
+    await socketsSettle();
     assert.deepEqual([await client.post(server.url, { body: 'x' }).text(), server.accepted], ['page', 2]);
   });
 

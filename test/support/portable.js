@@ -14,6 +14,11 @@ export const MiB = 1024 * 1024;
 export const via = (options) => ({ ...globalThis.testEnvironment.options, ...options });
 
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Lets both ends of a loopback socket see what has happened to it. On a busy machine, one long timer fires first. */
+export async function socketsSettle() {
+  for (let turn = 0; turn < 10; turn++) await sleep(2);
+}
 export const utf8 = (text) => new TextEncoder().encode(text);
 export const textOf = (bytes) => new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
 

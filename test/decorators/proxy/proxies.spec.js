@@ -6,7 +6,7 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { disableGlobalAgent, proxyquest, request, tunnelquest } from 'hyperquext/decorquest';
-import { eventually, failure, outcome, sleep, via } from '../../support/portable.js';
+import { eventually, failure, outcome, socketsSettle, via } from '../../support/portable.js';
 import { certificates } from '../../support/certificates.js';
 import { inChild, printedBy } from '../../support/child.js';
 import { httpProxy, socksProxy } from '../../support/proxies.js';
@@ -82,7 +82,7 @@ describe('proxies', () => {
     const [proxy, { port }] = [await httpProxy(), await serveTls(describeRequest)];
     for (const address of [proxy.url, proxy.url, proxy.url, withLogin(proxy.url)]) {
       await get(`https://target.test:${port}`, { proxy: address, keepAlive: true }).json();
-      await sleep(5);
+      await socketsSettle();
     }
     assert.lengthOf(proxy.seen, 2);
   });
