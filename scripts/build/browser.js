@@ -18,6 +18,14 @@ const SMALLER_PARTS = {
   string_decoder: 'string-decoder.ts',
 };
 
+/** The debug log and the deprecation notice are never shown, and every browser has Uint8Array. */
+function withoutDeadCode(code) {
+  return code
+    .replace(/^ *debug\(.*\);$/gm, '')
+    .replace(/, '_writableState\.buffer is deprecated.*'DEP0003'/, '')
+    .replace(/^var OurUint8Array = .*/m, 'var OurUint8Array = Uint8Array;');
+}
+
 /** Picks the browser's side of the platform, and leaves out what the bundle cannot use. */
 export function browserPlatform() {
   return {
@@ -41,8 +49,7 @@ export function browserPlatform() {
     load: (id) =>
       ({ [STUB]: 'export default {};', [AS_IT_IS]: 'export default (method) => method;' })[id] ?? null,
     transform(code, id) {
-      // Its debug log goes nowhere in a browser.
-      if (id.endsWith('_stream_readable.js')) return code.replace(/^ *debug\(.*\);$/gm, '');
+      if (/_stream_(readable|writable)\.js$/.test(id)) return withoutDeadCode(code);
       // No stream of ours descends from the old `Stream`, whose `pipe` ends this file.
       return /stream-browserify.index\.js$/.test(id)
         ? code.replace(/^Stream\.prototype\.pipe = .*/ms, '')
