@@ -34,7 +34,7 @@ const restrict = (files, patterns) => ({
 });
 
 export default [
-  { ignores: ['dist', 'api', '.examples'] },
+  { ignores: ['dist', 'api', '.cache', '.examples'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ['test*/**'], languageOptions: { globals: globals.mocha } },

@@ -4,11 +4,9 @@ import commonjs from '@rollup/plugin-commonjs';
 import inject from '@rollup/plugin-inject';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import terser from '@rollup/plugin-terser';
-import typescript from '@rollup/plugin-typescript';
-import { dts } from 'rollup-plugin-dts';
 import { browserPlatform, licenceBanner, PROCESS_SHIM } from './scripts/build/browser.js';
-import { commonjsDeclarations, optionalNodeTypes } from './scripts/build/declarations.js';
-
+import { compiledSource } from './scripts/build/compile.js';
+import { commonjsDeclarations, declarationFiles, optionalNodeTypes } from './scripts/build/declarations.js';
 import { chunkOf, lazyPackages, MULTI_BYTE, NATIVE_PROMISE, socksAsModule } from './scripts/build/node.js';
 
 const PORTABLE = {
@@ -27,16 +25,6 @@ const NODE_ONLY = {
 };
 
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('src/') && !path.isAbsolute(id);
-// `npm run typecheck` checks the types. Without that, each file compiles on its own in a fraction of the time.
-const UNCHECKED = {
-  noCheck: true,
-  noResolve: true,
-
-  lib: ['ES5'],
-  types: [],
-  isolatedModules: true,
-};
-const compile = (dir) => typescript({ compilerOptions: { ...UNCHECKED, outDir: dir } });
 
 // A module is loaded only by the entries that use something in it.
 const treeshake = { moduleSideEffects: (id) => id.includes('node_modules') };
@@ -115,7 +103,7 @@ const forNode = [
     input: { ...PORTABLE, ...NODE_ONLY, ...MULTI_BYTE },
     external: isPackage,
     treeshake,
-    plugins: [compile('dist/node'), inject({ Promise: NATIVE_PROMISE }), commonjsImportMeta, lazyPackages()],
+    plugins: [compiledSource(), inject({ Promise: NATIVE_PROMISE }), commonjsImportMeta, lazyPackages()],
     output: outputs('dist/node').map((output) => ({
       ...output,
       manualChunks: chunkOf,
@@ -125,7 +113,7 @@ const forNode = [
   socksAsModule([nodeResolve({ preferBuiltins: true }), commonjs()]),
 ];
 
-const others = [
+const forBrowsers = [
   {
     input: PORTABLE,
     treeshake,
@@ -133,7 +121,7 @@ const others = [
       browserPlatform(),
       nodeResolve({ browser: true, preferBuiltins: false }),
       commonjs({ requireReturnsDefault: 'auto' }),
-      compile('dist/browser'),
+      compiledSource(),
       inject({ process: PROCESS_SHIM, include: /node_modules/ }),
     ],
     output: outputs('dist/browser').map((output) => ({
@@ -144,23 +132,29 @@ const others = [
   unsplitBuild(),
   scriptTagBundle('dist/hyperquext.min.js', ['index']),
   scriptTagBundle('dist/hyperquext.full.min.js', Object.keys(PORTABLE)),
-  {
-    input: { ...PORTABLE, ...NODE_ONLY },
+];
+
+async function declarations() {
+  const { input, plugin } = declarationFiles({ ...PORTABLE, ...NODE_ONLY });
+  // It loads TypeScript, which a build for Node alone may not need.
+  const { dts } = await import('rollup-plugin-dts');
+  return {
+    input,
     external: isPackage,
     treeshake: { moduleSideEffects: false },
-    plugins: [dts(), optionalNodeTypes(), commonjsDeclarations()],
+    plugins: [plugin, dts(), optionalNodeTypes(), commonjsDeclarations()],
     output: {
       dir: 'dist/types',
       format: 'es',
-      chunkFileNames: 'shared/[name].d.ts',
+      chunkFileNames: ({ name }) => `shared/${path.basename(name, '.d')}.d.ts`,
       minifyInternalExports: false,
       hoistTransitiveImports: false,
     },
-  },
-];
+  };
+}
 
 // `--environment ONLY:node` builds just what the Node specs need.
 const onlyNode = process.env.ONLY === 'node';
 rmSync(onlyNode ? 'dist/node' : 'dist', { recursive: true, force: true });
 
-export default onlyNode ? forNode : [...forNode, ...others];
+export default onlyNode ? forNode : [...forNode, ...forBrowsers, await declarations()];

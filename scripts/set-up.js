@@ -22,5 +22,5 @@ if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'
 const onlyNode = process.argv[2] === 'node';
 const builtAt = changedAt(onlyNode ? 'dist/node/shared/socks.js' : 'dist/types');
 if (builtAt < Math.max(...['src', 'rollup.config.mjs', 'scripts/build'].map(changedAt))) {
-  run(`npm run build${onlyNode ? ' -- --environment ONLY:node' : ''}`);
+  run(`node node_modules/rollup/dist/bin/rollup -c --silent${onlyNode ? ' --environment ONLY:node' : ''}`);
 }

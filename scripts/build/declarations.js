@@ -1,4 +1,31 @@
-import { readFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+
+const UNBUNDLED = '.cache/declarations';
+
+/**
+ * Starts tsc, which writes the declarations while the other builds run. Gives the files of these entries, and a
+ * plugin that waits for them. From the source, rollup-plugin-dts would compile again for each folder of entries.
+ */
+export function declarationFiles(entries) {
+  rmSync(UNBUNDLED, { recursive: true, force: true });
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const options = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', UNBUNDLED];
+  const exit = once(spawn(process.execPath, [tsc, ...options], { stdio: ['ignore', 2, 2] }), 'exit');
+  const fileOf = (source) => source.replace(/^src(.*)\.ts$/, `${UNBUNDLED}$1.d.ts`);
+  return {
+    input: Object.fromEntries(Object.entries(entries).map(([name, source]) => [name, fileOf(source)])),
+    plugin: {
+      name: 'declaration-files',
+      async options() {
+        const [code] = await exit;
+        if (code !== 0) throw new Error('tsc could not write the declarations');
+      },
+    },
+  };
+}
 
 /** Lets the declarations compile in a project without @types/node. See platform/transport/stream-types.ts. */
 export function optionalNodeTypes() {
