@@ -1,6 +1,25 @@
 import { generateKeyPairSync } from 'node:crypto';
-import forge from 'node-forge';
-import selfsigned from 'selfsigned';
+import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+
+const require = createRequire(import.meta.url);
+const KEPT = fileURLToPath(new URL('../../.cache/certificates', import.meta.url));
+const HOUR = 3_600_000;
+
+/** An RSA key takes half a second to find, so the processes of one hour share what the first has made. */
+function shared(name, make) {
+  const file = `${KEPT}/${name}.json`;
+  const madeAt = statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+  const isCurrent =
+    madeAt > statSync(new URL(import.meta.url)).mtimeMs && Math.abs(Date.now() - madeAt) < HOUR;
+  if (isCurrent) return JSON.parse(readFileSync(file));
+  const made = make();
+  mkdirSync(KEPT, { recursive: true });
+  writeFileSync(`${file}.${process.pid}`, JSON.stringify(made), { mode: 0o600 });
+  renameSync(`${file}.${process.pid}`, file);
+  return made;
+}
 
 function create(name) {
   const altNames = [
@@ -12,8 +31,8 @@ function create(name) {
     { name: 'basicConstraints', cA: true },
     { name: 'subjectAltName', altNames },
   ];
-  const pems = selfsigned.generate([{ name: 'commonName', value: name }], {
-    // Node finds a key several times as fast as selfsigned does, and each worker needs its own.
+  const pems = require('selfsigned').generate([{ name: 'commonName', value: name }], {
+    // Node finds a key several times as fast as selfsigned does.
     keyPair: generateKeyPairSync('rsa', {
       modulusLength: 2048,
       publicKeyEncoding: { type: 'spki', format: 'pem' },
@@ -28,13 +47,19 @@ function create(name) {
 
 let made;
 
-/** Two self-signed identities, made for this run. Each certificate is its own `ca`. */
+/** Two self-signed identities. Each certificate is its own `ca`. */
 export function certificates() {
-  return (made ??= { server: create('test server'), client: create('test client') });
+  return (made ??= shared('identities', () => ({
+    server: create('test server'),
+    client: create('test client'),
+  })));
 }
 
 /** A root, the intermediate that it signed, and a server identity that does not include that. */
-export function chainWithoutIntermediate() {
+export const chainWithoutIntermediate = () => shared('chain', createChain);
+
+function createChain() {
+  const forge = require('node-forge');
   let issuer;
   const [root, intermediate, leaf] = ['root', 'intermediate', 'leaf'].map((name) => {
     const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({

@@ -19,6 +19,7 @@ export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resol
 export async function socketsSettle() {
   for (let turn = 0; turn < 10; turn++) await sleep(2);
 }
+
 export const utf8 = (text) => new TextEncoder().encode(text);
 export const textOf = (bytes) => new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
 
@@ -55,10 +56,15 @@ export function concat(chunks) {
   return whole;
 }
 
+const wordsOf = (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+
 export function assertBytes(actual, expected) {
   assert.equal(actual.length, expected.length, 'length');
+  const { length } = actual;
+  const [one, other] = [actual, expected].map(wordsOf);
   let at = 0;
-  while (at < actual.length && actual[at] === expected[at]) at++;
+  while (at + 4 <= length && one.getInt32(at) === other.getInt32(at)) at += 4;
+  while (at < length && actual[at] === expected[at]) at++;
   assert.equal(at, actual.length, 'the first byte that differs');
 }
 
