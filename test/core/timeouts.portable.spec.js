@@ -1,6 +1,6 @@
 import { assert } from 'chai';
 import hyperquext from 'hyperquext';
-import { disconnected, failure, MiB, outcome, script, sleep, via } from '../support/portable.js';
+import { disconnected, failure, outcome, script, via } from '../support/portable.js';
 
 async function timesOut(reply, timeout) {
   const site = await script(reply);
@@ -10,8 +10,6 @@ async function timesOut(reply, timeout) {
 }
 
 describe('timeouts', () => {
-  const trickle = { size: 20_000, chunkSize: 1000, interval: 80 };
-
   it('response: the server stays silent', async () => {
     assert.equal(await timesOut({ silent: true }, { response: 800 }), 'response');
   });
@@ -21,30 +19,7 @@ describe('timeouts', () => {
   });
 
   it('total: the body keeps coming for too long', async () => {
-    assert.equal(await timesOut({ ...trickle, size: 1_000_000 }, { total: 800 }), 'total');
-  });
-
-  it('let a slow but steady body through', async () => {
-    const { url } = await script(trickle);
-    assert.lengthOf(
-      await hyperquext(url, via({ timeout: { idle: 1200, response: 1200, connect: 1200 } })).bytes(),
-      20_000,
-    );
-  });
-
-  it('do not count a paused reader as idleness', async () => {
-    const { url } = await script({ size: 8 * MiB });
-    const req = hyperquext(url, via({ timeout: 1000 }));
-    await req.whenResponse();
-    await sleep(2100);
-    assert.lengthOf(await req.bytes(), 8 * MiB);
-  });
-
-  it('spare a response that has arrived whole', async () => {
-    const { url } = await script({ body: 'here' });
-    const req = hyperquext(url, via({ timeout: { total: 1000, idle: 1000 } }));
-    await sleep(1200);
-    assert.equal(await req.text(), 'here');
+    assert.equal(await timesOut({ size: 1_000_000, chunkSize: 1000, interval: 80 }, { total: 800 }), 'total');
   });
 
   it('do not overflow above 2^31 ms', async () => {

@@ -34,16 +34,20 @@ const jars = {
   'a cookiejar jar': () => new cookiejar.CookieJar(),
 };
 
+async function visitor(build, createJar) {
+  const [client, options] = build();
+  const jar = createJar();
+  return {
+    at: await site(),
+    get: (url, query, more) => client(url, { ...options, jar, query, ...more }).text(),
+  };
+}
+
 for (const [level, build] of Object.entries(levels)) {
   for (const [kind, createJar] of Object.entries(jars)) {
     describe(`${level} with ${kind}`, () => {
       let at, get;
-      beforeEach(async () => {
-        at = await site();
-        const [client, options] = build();
-        const jar = createJar();
-        get = (url, query, more) => client(url, { ...options, jar, query, ...more }).text();
-      });
+      beforeEach(async () => ({ at, get } = await visitor(build, createJar)));
 
       it('has a cookie for the next hop, and a bad one spoils nothing', async () => {
         assert.equal(
@@ -74,13 +78,6 @@ for (const [level, build] of Object.entries(levels)) {
         assert.equal(await get(at(), { set: 'a=; Max-Age=0', to: '/' }), 'b=2');
       });
 
-      it('counts Max-Age from when it was set', async () => {
-        await get(at(), { set: 'a=1; Max-Age=1' });
-        const sent = [];
-        for (let count = 0; count < 3; count++) sent.push(await sleep(count ? 600 : 0).then(() => get(at())));
-        assert.deepEqual(sent, ['a=1', 'a=1', '']);
-      });
-
       it('keeps every byte, and an escaped path', async () => {
         await get(at(), { set: 'c\xc3\xa0=citt\xc3\xa0; Path=/team%20site' });
         assert.equal(await get(at('a.test', '/team%20site/x')), 'c\xc3\xa0=citt\xc3\xa0');
@@ -95,6 +92,21 @@ for (const [level, build] of Object.entries(levels)) {
     });
   }
 }
+
+describe('every jar, at each level', () => {
+  it('counts Max-Age from when it was set', async () => {
+    async function check([level, build], [kind, createJar]) {
+      const { at, get } = await visitor(build, createJar);
+      await get(at(), { set: 'a=1; Max-Age=1' });
+      const sent = [];
+      for (let count = 0; count < 3; count++) sent.push(await sleep(count ? 600 : 0).then(() => get(at())));
+      assert.deepEqual(sent, ['a=1', 'a=1', ''], `${level} with ${kind}`);
+    }
+    await Promise.all(
+      Object.entries(levels).flatMap((level) => Object.entries(jars).map((jar) => check(level, jar))),
+    );
+  });
+});
 
 describe('the jar of a client', () => {
   it('sends what the caller put into it for an escaped path', async () => {

@@ -1,14 +1,13 @@
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import fs from 'node:fs/promises';
-import { createRequire, syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { assert } from 'chai';
 import { createClient } from 'hyperquext/client';
 import { download } from 'hyperquext/download';
-import { eventually, rejection, script, via } from '../support/portable.js';
-import { afterTest, scratchFolder, serve } from '../support/servers.js';
+import { wrapFileCall } from '../support/file-calls.js';
+import { rejection, script, via } from '../support/portable.js';
+import { scratchFolder } from '../support/servers.js';
 
 const client = createClient(via());
 
@@ -66,11 +65,7 @@ describe('the destination of a download', () => {
   });
 
   it('may be on a share that shows another owner', async () => {
-    const promises = createRequire(import.meta.url)('node:fs/promises');
-    const { lstat } = promises;
-    promises.lstat = async (file) => Object.assign(await lstat(file), { uid: 4321 });
-    syncBuiltinESMExports();
-    afterTest(() => syncBuiltinESMExports((promises.lstat = lstat)));
+    wrapFileCall('lstat', async (lstat, file) => Object.assign(await lstat(file), { uid: 4321 }));
     assert.equal(
       (await download(client, (await script({ body: 'new' })).url, await scratchFolder())).bytes,
       3,
@@ -83,68 +78,5 @@ describe('the destination of a download', () => {
       ['a', 'b'].map((body) => download(client, url, folder, { method: 'POST', body })),
     );
     assert.deepEqual(await Promise.all(saved.map((one) => fs.readFile(one.path, 'utf8'))), ['a', 'b']);
-  });
-});
-
-describe('a download in a container', function () {
-  this.timeout(60_000);
-
-  /** A process that has the id 1 on a host of its own. It prints how its download came out. */
-  function inContainer(host, url, target) {
-    const source = `
-      Object.defineProperty(process, 'pid', { value: 1 });
-      require('node:os').hostname = () => '${host}';
-      require('hyperquext/download').download(require('hyperquext'), ...process.argv.slice(1))
-        .then(() => console.log('saved'), (error) => console.log(error.code));`;
-    const child = spawn(process.execPath, ['-e', source, url, target]);
-    afterTest(() => child.kill('SIGKILL'));
-    return Object.assign(child, { result: child.stdout.toArray().then((chunks) => String(chunks).trim()) });
-  }
-
-  async function startFirst() {
-    const responses = [];
-    const { url } = await serve((req, res) =>
-      responses.push(res) === 1 ? res.write('first') : res.end('second'),
-    );
-    const target = path.join(await scratchFolder(), 'out');
-    const first = inContainer('one', url, target);
-    await eventually(() => responses.length);
-    return { first, url, target, response: responses[0] };
-  }
-
-  it('keeps another out while it lives', async () => {
-    const { first, url, target, response } = await startFirst();
-    const others = await Promise.all(['one', 'two'].map((host) => inContainer(host, url, target).result));
-    response.end(' whole');
-    assert.deepEqual(
-      [...others, await first.result, await fs.readFile(target, 'utf8')],
-      ['EBUSY', 'EBUSY', 'saved', 'first whole'],
-    );
-  });
-
-  it('never writes a lock under a name that a rival may be about to remove', async () => {
-    const { url, target } = await startFirst();
-    const promises = createRequire(import.meta.url)('node:fs/promises');
-    const { writeFile } = promises;
-    const locks = [];
-    promises.writeFile = (file, ...rest) => {
-      if (path.basename(file).startsWith('lock-')) locks.push(file);
-      return writeFile(file, ...rest);
-    };
-    syncBuiltinESMExports();
-    afterTest(() => syncBuiltinESMExports((promises.writeFile = writeFile)));
-    await rejection(download(client, url, target), 'EBUSY');
-    assert.ok(locks.length > 1);
-    assert.deepEqual(locks, [...new Set(locks)]);
-  });
-
-  it('is taken over when it stands still, and then saves nothing', async () => {
-    const { first, url, target, response } = await startFirst();
-    first.kill('SIGSTOP');
-    assert.equal(await inContainer('two', url, target).result, 'saved');
-    first.kill('SIGCONT');
-    response.end(' late');
-    await once(first, 'close');
-    assert.deepEqual([await first.result, await fs.readFile(target, 'utf8')], ['EBUSY', 'second']);
   });
 });

@@ -9,7 +9,17 @@ import { assert } from 'chai';
 import hyperquext from 'hyperquext';
 import { createClient } from 'hyperquext/client';
 import { certificates } from '../support/certificates.js';
-import { failure, MiB, outcome, script, sleep, socketsSettle, transport, via } from '../support/portable.js';
+import {
+  eventually,
+  failure,
+  MiB,
+  outcome,
+  script,
+  sleep,
+  socketsSettle,
+  transport,
+  via,
+} from '../support/portable.js';
 import {
   afterTest,
   closedPort,
@@ -25,11 +35,12 @@ const ok = (req, res) => res.end('ok');
 describe('connections', () => {
   for (const keepAlive of [false, true]) {
     describe(`with keepAlive ${keepAlive}`, () => {
-      it('do not queue: 20 requests held for 3 s are all held at once', async () => {
+      it('do not queue: 20 requests are all held at once', async () => {
         let [held, most] = [0, 0];
-        const { url } = await serve((req, res) => {
+        const { url } = await serve(async (req, res) => {
           most = Math.max(most, ++held);
-          setTimeout(() => res.end(String(held--)), 3000);
+          await eventually(() => most === 20);
+          res.end(String(held--));
         });
         await Promise.all(Array.from({ length: 20 }, () => hyperquext(url, via({ keepAlive })).text()));
         assert.equal(most, 20);

@@ -9,29 +9,47 @@ import { certificates } from './certificates.js';
 import { listen } from './servers.js';
 
 /**
- * Declares the specs once for each way in. They get `bare` and `client`, which trust the servers here and never retry,
- * `onUndici`, and `source`, which is the options as a child process would write them.
+ * What a spec gets for one way in: `bare` and `client`, which trust the servers here and never retry, `onUndici`,
+ * and `source`, which is the options as a child process would write them.
  */
-export function describeBothWays(title, specs) {
-  for (const onUndici of [false, true]) {
-    const way = onUndici ? { basequest: undiciRequest({ http2: true }) } : { http2: true };
-    let ca;
-    const trusting = (options) => ({ ...way, ca, ...options });
-    const full = createClient({ retry: false });
-    const source = onUndici
+function wayIn(onUndici) {
+  const way = onUndici ? { basequest: undiciRequest({ http2: true }) } : { http2: true };
+  let ca;
+  const trusting = (options) => ({ ...way, ca, ...options });
+  const full = createClient({ retry: false });
+  return {
+    name: onUndici ? 'undiciRequest' : 'the option',
+    // A port may have served another test. With TLS options of its own, this one inherits nothing from that.
+    startAfresh: () => (ca = `${randomUUID()}\n${certificates().server.cert}`),
+    bare: (url, options) => hyperquext(url, trusting(options)),
+    client: (url, options) => full(url, trusting(options)),
+    onUndici,
+    source: onUndici
       ? "{ basequest: (await import('hyperquext/undici')).undiciRequest({ http2: true }) }"
-      : '{ http2: true }';
-    describe(`${title}, by ${onUndici ? 'undiciRequest' : 'the option'}`, function () {
-      // A port may have served another test. With TLS options of its own, this one inherits nothing from that.
-      beforeEach(() => (ca = `${randomUUID()}\n${certificates().server.cert}`));
-      specs.call(this, {
-        bare: (url, options) => hyperquext(url, trusting(options)),
-        client: (url, options) => full(url, trusting(options)),
-        onUndici,
-        source,
-      });
+      : '{ http2: true }',
+  };
+}
+
+/** Declares the specs once for each way in. */
+export function describeBothWays(title, specs) {
+  for (const way of [false, true].map(wayIn))
+    describe(`${title}, by ${way.name}`, function () {
+      beforeEach(way.startAfresh);
+      specs.call(this, way);
     });
+}
+
+/** For a spec that mostly waits: it runs by both ways in at the same time. */
+export function itBothWaysAtOnce(title, spec) {
+  async function runBy(way) {
+    way.startAfresh();
+    try {
+      await spec(way);
+    } catch (error) {
+      throw new Error(`It failed by ${way.name}.`, { cause: error });
+    }
   }
+  it(`${title}, by both ways in`, () => Promise.all([false, true].map(wayIn).map(runBy)));
 }
 
 /** `onStream` gets each stream and its headers. `sessions` lists every session that there has been. */

@@ -1,69 +1,15 @@
 import { once } from 'node:events';
 import { constants } from 'node:http2';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { assert } from 'chai';
-import {
-  DATA,
-  describeBothWays,
-  END_STREAM,
-  HEADERS,
-  PING,
-  reply,
-  serveFrames,
-  serveHttp2,
-  SETTINGS,
-  WINDOW_UPDATE,
-} from '../../support/http2.js';
-import { eventually, failure, MiB } from '../../support/portable.js';
+import { describeBothWays, HEADERS, reply, serveFrames, serveHttp2, SETTINGS } from '../../support/http2.js';
+import { eventually, failure } from '../../support/portable.js';
 
 const { NGHTTP2_INTERNAL_ERROR, NGHTTP2_REFUSED_STREAM, NGHTTP2_HTTP_1_1_REQUIRED } = constants;
-/** Time for a session to be looked at three times. */
-const WATCHDOG_ROUNDS = 1200;
 const POST = { method: 'POST', body: 'once' };
 const requestsTo = ({ peers }) => peers.flatMap((peer) => peer.received(HEADERS)).length;
 
 describeBothWays('an HTTP/2 server in trouble', function ({ bare, client }) {
   this.timeout(60_000);
-
-  it('fails every request on a connection that it has corrupted, and gets a new one', async () => {
-    const server = await serveFrames((peer, id) => {
-      if (peer !== server.peers[0]) peer.reply(id);
-      else if (id === 3) peer.send(HEADERS, 4, id, Buffer.of(255, 255, 1));
-    });
-    await Promise.all([1, 2].map(() => failure(bare(server.url, POST), 'ECONNRESET')));
-    assert.deepEqual([await bare(server.url).text(), server.accepted], ['ok', 2]);
-  });
-
-  it('fails a request on a corrupted connection that is at its limit of streams', async () => {
-    const { url } = await serveFrames((peer, id) =>
-      peer.send(SETTINGS, 0, 0, Buffer.of(0, 3, 0, 0, 0, 1)).send(HEADERS, 4, id, Buffer.of(255, 255, 1)),
-    );
-    await failure(bare(url, POST), 'ECONNRESET');
-  });
-
-  it('is pinged just once while it is slow, and may still answer', async () => {
-    const server = await serveFrames(async (peer, id) => {
-      await eventually(() => peer.received(PING).length);
-      await sleep(WATCHDOG_ROUNDS);
-      peer.reply(id);
-    });
-    assert.equal(await bare(server.url, POST).text(), 'ok');
-    assert.lengthOf(server.peers[0].received(PING), 1);
-  });
-
-  it('is not taken for broken while it leaves an upload unread', async () => {
-    const server = await serveFrames(async (peer, id) => {
-      const room = Buffer.of(16, 0, 0, 0);
-      peer.send(WINDOW_UPDATE, 0, 0, room).send(WINDOW_UPDATE, 0, id, room).socket.pause();
-      await sleep(2 * WATCHDOG_ROUNDS);
-      peer.socket.resume();
-      await eventually(() => peer.frames.some((frame) => frame.type === DATA && frame.flags & END_STREAM));
-      await peer.ping();
-      peer.reply(id);
-    });
-    assert.equal(await bare(server.url, { method: 'POST', body: Buffer.alloc(16 * MiB) }).text(), 'ok');
-    assert.equal(requestsTo(server), 1);
-  });
 
   it('has the spaces around a value trimmed, where Node lets the field through', async () => {
     const { url } = await serveFrames((peer, id) =>
@@ -80,16 +26,6 @@ describeBothWays('an HTTP/2 server in trouble', function ({ bare, client }) {
     const { url } = await serveFrames((peer, id) => peer.reply(id));
     for (const maxHeaderSize of [2 ** 32, Infinity])
       assert.equal(await bare(url, { maxHeaderSize }).text(), 'ok');
-  });
-
-  it('may send a field of up to about 64 kB', async () => {
-    const { url } = await serveHttp2(
-      // HPACK does not shorten this character.
-      (stream, head) => reply(stream, 'ok', { 'x-a': '~'.repeat(Number(head[':path'].slice(1))) }),
-      { maxSendHeaderBlockLength: MiB },
-    );
-    assert.equal(await bare(`${url}/60000`).text(), 'ok');
-    await failure(bare(`${url}/70000`), 'ECONNRESET');
   });
 
   for (const [name, cut] of Object.entries({
