@@ -38,7 +38,7 @@ async function node(...given) {
 }
 
 /** A file that asks for more time starts early, so that the run does not end with it alone. */
-const isLong = (file) => readFileSync(file, 'utf8').includes('this.timeout(');
+const isLong = (file) => readFileSync(file, 'utf8').includes('.timeout(');
 
 function runSpecs() {
   const unknown = words.find((word) => filesWith([word]).length === 0);

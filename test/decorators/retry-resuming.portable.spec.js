@@ -111,7 +111,7 @@ describe('resuming', () => {
       const site = await script(...Array(20).fill({ ...big, cutAfter: 9 * MiB }), big);
       const chunks = [];
       for await (const chunk of request(site.url, via())) chunks.push(chunk);
-      assert.equal(await sha256(concat(chunks)), await sha256(pattern(200 * MiB)));
+      assert.equal(...(await Promise.all([sha256(concat(chunks)), sha256(pattern(200 * MiB))])));
       assert.lengthOf(await site.log(), 21);
     });
   }

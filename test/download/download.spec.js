@@ -65,17 +65,20 @@ describe('download', () => {
 
   it('starts over unless the server proves that the file is the same', async () => {
     const changed = { body: 'x'.repeat(size), ranges: true, headers: { etag: '"2"' } };
-    for (const later of [
+    const laterReplies = [
       [changed],
       [{ ...changed, ignoreIfRange: true }],
       [{ status: 416 }, changed],
       [{ ...file, rangeShift: 1 }, changed],
-    ]) {
-      const { url } = await script(cut, ...later);
-      await rejection(download(client, url, target));
-      await download(client, url, target);
-      assert.isTrue((await fs.readFile(target, 'utf8')) === changed.body);
-    }
+    ];
+    await Promise.all(
+      laterReplies.map(async (later, index) => {
+        const { url } = await script(cut, ...later);
+        await rejection(download(client, url, target + index));
+        await download(client, url, target + index);
+        assert.isTrue((await fs.readFile(target + index, 'utf8')) === changed.body);
+      }),
+    );
   });
 
   it('goes on from what format 1 has left', async () => {

@@ -35,8 +35,9 @@ describe('a download in parts', () => {
   }
 
   it('goes on inside one stream after a 200 with the rest, or a 206 that starts earlier', async () => {
-    for (const answer of [{ status: 200 }, { shift: -700 }])
-      assertBytes(await retrying((await fileServer(cut, answer)).url).bytes(), FILES.a);
+    const read = async (answer) => retrying((await fileServer(cut, answer)).url).bytes();
+    for (const bytes of await Promise.all([{ status: 200 }, { shift: -700 }].map(read)))
+      assertBytes(bytes, FILES.a);
   });
 
   it('is not stored by the cache as the whole', async () => {

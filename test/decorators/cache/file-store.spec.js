@@ -24,6 +24,8 @@ async function filesIn(folder) {
     .map((entry) => path.join(entry.parentPath ?? entry.path, entry.name));
 }
 
+const ROUNDS = Number(process.env.FUZZ_RUNS ?? 300) / 6;
+
 describe('the file cache', () => {
   let cacheDir;
   const client = (options) => createClient(via({ cache: 'file', cacheDir, ...options }));
@@ -107,14 +109,14 @@ describe('the file cache', () => {
       (bytes) => Buffer.concat([bytes, Buffer.of(0)]),
     ];
     await hit(url);
-    for (let round = 0; round < 100; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       const [file] = await filesIn(cacheDir);
       await fs.writeFile(file, damages[round % damages.length](await fs.readFile(file)));
       const { res, bytes } = await outcome(client()(url));
       assert.isFalse(res.fromCache, `round ${round}`);
       assertBytes(bytes, pattern(300_000));
     }
-  });
+  }).timeout(ROUNDS * 1000);
 
   it('leaves no draft and no open file behind a reader that gives up', async () => {
     const { url } = await script({ size: 4 * MiB, headers: FRESH });

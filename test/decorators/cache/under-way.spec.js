@@ -68,10 +68,7 @@ for (const [name, storeOptions] of Object.entries(STORES)) {
     });
 
     it('serves those who wait though the first is aborted, or does not read', async () => {
-      for (const [treat, requests] of [
-        [(req) => req.abort(), 2],
-        [() => {}, 1],
-      ]) {
+      async function waitBehind(treat, requests) {
         const site = await script({ size: 4 * MiB, delay: 400, headers: FRESH });
         const first = client(site.url);
         await eventually(async () => (await site.log()).length);
@@ -82,6 +79,7 @@ for (const [name, storeOptions] of Object.entries(STORES)) {
         assert.lengthOf(await site.log(), requests);
         if (!first.destroyed) assertBytes(await first.bytes(), pattern(4 * MiB));
       }
+      await Promise.all([waitBehind((req) => req.abort(), 2), waitBehind(() => {}, 1)]);
     });
 
     it('sends those who wait out together if the answer cannot be shared', async () => {
