@@ -1,4 +1,4 @@
-import { constants, type ClientHttp2Stream, type IncomingHttpStatusHeader } from 'node:http2';
+import { constants, type ClientHttp2Stream } from 'node:http2';
 import { addAbortSignal } from 'node:stream';
 import { copyOfError, cutShort, HyperquextError, refused } from '../../error.js';
 import { BaseRequest, originOf, type Written } from '../../transport/base-request.js';
@@ -8,6 +8,7 @@ import { afterReading, nextTick } from '../host.js';
 import { afterDelivery } from './delivery.js';
 import { fieldsOf, toHttp2Headers } from './headers.js';
 import type { Session } from './session.js';
+import { watchStream } from './stream-events.js';
 
 type Failure = Error & { code?: string };
 
@@ -103,27 +104,17 @@ export class StreamRequest extends BaseRequest {
   }
 
   #listenTo(stream: ClientHttp2Stream): void {
-    // Node ends a stream in the same way after a reset. Only at this call does `closed` tell the two apart.
-    const { push } = stream;
-    stream.push = (chunk: Buffer | null, encoding) => {
-      if (chunk === null && !stream.closed && !this.#isWhole) this.#onEndStream(stream);
-      return push.call(stream, chunk, encoding);
-    };
-    stream.on('response', (head: IncomingHttpStatusHeader, _flags: number, raw?: string[]) =>
-      this.#onHead(head[':status']!, raw!),
-    );
-    stream.on('headers', (head: IncomingHttpStatusHeader, _flags: number, raw?: string[]) =>
-      this.#onInterimHead(head[':status']!, raw!),
-    );
-    stream.on('trailers', (_trailers: object, _flags: number, raw?: string[]) => {
-      if (this.#admits(raw!)) this.#rawTrailers = fieldsOf(raw!);
+    watchStream(stream, {
+      interimHead: (statusCode, raw) => this.#onInterimHead(statusCode, raw),
+      head: (statusCode, raw) => this.#onHead(statusCode, raw),
+      data: (chunk) => this.#onData(chunk),
+      trailers: (raw) => this.#admits(raw) && (this.#rawTrailers = fieldsOf(raw)),
+      whole: () => this.#onEndStream(stream),
+      drain: () => this.emit('drain'),
+      frameNotSent: () => (this.#headWasNotSent = !this.message),
+      error: (error) => (this.#failure = error),
+      over: () => this.#onClose(stream),
     });
-    stream.on('data', (chunk: Buffer) => this.#onData(chunk));
-    stream.on('end', () => this.#isWhole || this.#onClose(stream));
-    stream.on('drain', () => this.emit('drain'));
-    stream.on('frameError', () => (this.#headWasNotSent = !this.message));
-    stream.on('error', (error: Failure) => (this.#failure = error));
-    stream.on('close', () => this.#onClose(stream));
   }
 
   #onInterimHead(statusCode: number, raw: string[]): void {
