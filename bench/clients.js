@@ -18,6 +18,16 @@ function count(stream) {
   });
 }
 
+function parse(stream) {
+  return new Promise((resolve, reject) => {
+    const chunks = [];
+    stream
+      .on('data', (chunk) => chunks.push(chunk))
+      .on('end', () => resolve(JSON.parse(Buffer.concat(chunks))))
+      .on('error', reject);
+  });
+}
+
 async function ours(options) {
   const client = (await import('hyperquext/client')).createClient(options);
   const { ndjson, sse } = await import('hyperquext/streams');
@@ -31,9 +41,9 @@ async function ours(options) {
   };
 }
 
-async function bare(name) {
+async function bare(name, options) {
   const { default: request } = await import(name);
-  return { count: (url) => count(request(url)) };
+  return { count: (url) => count(request(url, options)), json: (url) => request(url, options).json() };
 }
 
 const fetching = (fetch) => ({ json: async (url) => (await fetch(url)).json() });
@@ -55,7 +65,7 @@ export const CLIENTS = {
   'createClient on undici': async () =>
     ours({ basequest: (await import('hyperquext/undici')).undiciRequest() }),
   createFetch: async () => fetching((await import('hyperquext/fetch')).createFetch()),
-  'the bare client': () => bare('hyperquext'),
+  'the bare client': ({ ca, http2 }) => bare('hyperquext', http2 && { ca, http2 }),
 
   hyperquest: () => bare('hyperquest'),
   fetch: () => fetching(fetch),
@@ -89,7 +99,8 @@ export const CLIENTS = {
     });
     await once(session, 'connect');
     session.setLocalWindowSize(2 ** 25);
-    return { count: () => count(session.request({ ':path': pathname })) };
+    const get = () => session.request({ ':path': pathname });
+    return { count: () => count(get()), json: () => parse(get()) };
   },
   async split2() {
     const { default: split } = await import('split2');

@@ -23,12 +23,17 @@ export function scenarios({ plain, secure, http2, sizes }) {
     }),
     post: row('The same by POST', 'undici.request', { ...json, work: 'post' }),
     tls: row('The same GET over TLS', 'undici.request', { ...json, url: `${secure}/json`, ca }),
-    http2: row('The same GET over HTTP/2', 'undici with allowH2', {
-      ...json,
-      url: `${http2}/json`,
-      ca,
-      http2: true,
-    }),
+    http2: row(
+      'The same GET over HTTP/2',
+      'undici with allowH2',
+      {
+        ...json,
+        url: `${http2}/json`,
+        ca,
+        http2: true,
+      },
+      { others: ['the bare client', 'node:http2'].map((client) => [client, 'undici with allowH2']) },
+    ),
     fresh: row(
       '1 KiB, a connection each, 50 at a time',
       'hyperquest',
@@ -43,12 +48,12 @@ export function scenarios({ plain, secure, http2, sizes }) {
       { ...zipped('large'), work: 'stream', atATime: 1 },
       { rounds: 3 },
     ),
-    download: row('A 1 GiB body', 'node:http', large, { rounds: 2 }),
+    download: row('A 1 GiB body', 'node:http', large, { rounds: 4 }),
     http2Download: row(
       'A 1 GiB body over HTTP/2',
       'node:http2',
       { ...large, url: `${http2}/${GiB}`, ca, http2: true },
-      { rounds: 1 },
+      { rounds: 4 },
     ),
     ndjson: row('300,000 records of NDJSON', 'split2', items('records'), { rounds: 3 }),
     sse: row('300,000 events', 'eventsource-parser', items('events'), { rounds: 4 }),

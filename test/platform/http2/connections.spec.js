@@ -88,6 +88,21 @@ describeBothWays('an HTTP/2 connection', ({ bare, client, source }) => {
     assert.equal(await printedBy(program), 'ok\nok');
   });
 
+  it('has streams that let go of their requests when they close', async () => {
+    const { url } = await serveOk();
+    const program = `const options = { ...${source}, ca: ${JSON.stringify(certificates().server.cert)} };
+      const streams = [];
+      const { createHook } = await import('node:async_hooks');
+      const hook = createHook({ init: (id, type, trigger, handle) => type === 'HTTP2STREAM' && streams.push(handle) }).enable();
+      let call;
+      await hyperquext('${url}', options).on('request', (sent) => (call = new WeakRef(sent))).text();
+      hook.disable();
+      await hyperquext('${url}', options).text();
+      gc();
+      console.log(streams.length, typeof call.deref());`;
+    assert.equal(await printedBy(program), '1 undefined');
+  });
+
   it('is closed after 30 s of idleness, but not of use', async () => {
     const pass = stopClock();
     const [idle, busy, other] = [

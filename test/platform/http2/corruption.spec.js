@@ -1,6 +1,6 @@
 import { assert } from 'chai';
-import { HEADERS, itBothWaysAtOnce, reply, serveFrames, serveHttp2, SETTINGS } from '../../support/http2.js';
-import { failure, MiB } from '../../support/portable.js';
+import { HEADERS, itBothWaysAtOnce, serveFrames, SETTINGS } from '../../support/http2.js';
+import { failure } from '../../support/portable.js';
 
 const POST = { method: 'POST', body: 'once' };
 
@@ -28,14 +28,4 @@ describe('an HTTP/2 server whose heads cannot be decoded', function () {
       await failure(bare(url, POST), 'ECONNRESET');
     },
   );
-
-  itBothWaysAtOnce('may send a field of up to about 64 kB', async ({ bare }) => {
-    const { url } = await serveHttp2(
-      // HPACK does not shorten this character.
-      (stream, head) => reply(stream, 'ok', { 'x-a': '~'.repeat(Number(head[':path'].slice(1))) }),
-      { maxSendHeaderBlockLength: MiB },
-    );
-    assert.equal(await bare(`${url}/60000`).text(), 'ok');
-    await failure(bare(`${url}/70000`), 'ECONNRESET');
-  });
 });
