@@ -180,8 +180,11 @@ export class ProxyStream extends Duplex implements CallStream {
   }
 
   override _final(done: Done): void {
-    this.call.written?.finish();
-    done();
+    const { written, sending } = this.call;
+    written?.finish();
+    // Once the response has ended, `finish` destroys the stream, which must not overtake the end of the upload.
+    if (sending && this.res && this.res.statusCode < 300) void sending.then(() => done());
+    else done();
   }
 
   override _destroy(error: (Error & { code?: string }) | null, done: Done): void {

@@ -13,7 +13,8 @@ import {
   SETTINGS,
   WINDOW_UPDATE,
 } from '../../support/http2.js';
-import { assertBytes, chunked, eventually, failure, MiB, pattern } from '../../support/portable.js';
+import { LATE_ENDINGS } from '../../support/late-endings.js';
+import { assertBytes, chunked, eventually, failure, MiB, outcome, pattern } from '../../support/portable.js';
 
 const FIRST_WINDOW = 65_535;
 
@@ -181,6 +182,29 @@ describeBothWays('an HTTP/2 stream', ({ bare, client }) => {
     for (let count = 0; count < 2; count++) assert.equal(await bare(server.url, options).text(), 'x');
     await failure(client(`${server.url}/no`, options), 'EHTTPSTATUS');
   });
+
+  for (const [name, write] of Object.entries(LATE_ENDINGS))
+    it(`ends an upload that outlasts its response and is ended by ${name}`, async () => {
+      for (const send of [bare, client]) {
+        const { url, peers } = await serveFrames((peer, id) => peer.reply(id));
+        const req = send(url, { method: 'PUT' });
+        write(req);
+        assert.ifError((await outcome(req, { read: false })).error);
+        const [peer] = peers;
+        await eventually(() => peer.received(DATA).some(({ flags }) => flags & END_STREAM));
+        await peer.ping();
+        assert.deepEqual(
+          [
+            peer
+              .received(DATA)
+              .map(({ payload }) => payload)
+              .join(''),
+            peer.received(RST_STREAM),
+          ],
+          ['ab', []],
+        );
+      }
+    });
 
   it('is resumed after a reset', async () => {
     const { url } = await serveFrames((peer, id) => {
