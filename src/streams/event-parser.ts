@@ -27,13 +27,6 @@ function fieldStartingWith(initial: string | undefined): string | undefined {
   return initial === 'r' ? 'retry' : undefined;
 }
 
-/** Faster than `startsWith`, for a word whose first letter is known to match. */
-function goesOnAs(word: string, text: string, start: number): boolean {
-  for (let at = 1; at < word.length; at++)
-    if (text.charCodeAt(start + at) !== word.charCodeAt(at)) return false;
-  return true;
-}
-
 /** A copy of each event's data costs a fifth of the speed. Instead it is a slice of no more bytes than this. */
 const PIECE_SIZE = 16 * 1024;
 
@@ -83,7 +76,7 @@ export class EventParser {
 
   #readField(text: string, start: number, end: number): void {
     const field = fieldStartingWith(text[start]);
-    if (!field || !goesOnAs(field, text, start)) return;
+    if (!field || !text.startsWith(field, start)) return;
     const colon = start + field.length;
     if (colon < end && text[colon] !== ':') return;
     const valueStart = Math.min(end, colon + (text[colon + 1] === ' ' ? 2 : 1));

@@ -90,7 +90,7 @@ export function deriveResponse(response: HyperquextResponse, body: ResponseBody)
   return derived;
 }
 
-/** The same head, with a body that the caller pushes. For a fast download, the promises of an iterable cost 15%. */
+/** The same head, with a body that the caller pushes. */
 export function pushedResponse(response: HyperquextResponse, source: MessageSource): Message {
   const message = new Message(response.statusCode, response.statusMessage ?? '', [], source);
   inherit(message, response, true);

@@ -18,7 +18,7 @@ import { expectResponse, removeFilter } from './wire/response-filter.js';
 type NodeRequest = http.ClientRequest &
   ClientRequest & { maxHeaderSize?: number; agent?: { keepAlive?: boolean } };
 
-/** Node copies its options three times a request, and these would make a small one a fifth slower. */
+/** Node copies its options three times a request, and these would make a small POST a fifth slower. */
 const NOT_FOR_NODE = new Set([
   ...['uri', 'href', 'pathname', 'search', 'query', 'userinfo', 'baseUrl', 'payload', 'basequest'],
   ...['keepAlive', 'lenient', '$redirector', 'redirects', 'metaRefresh', 'hopGuard', 'http2'],
