@@ -16,11 +16,20 @@ const rest = args.filter((arg) => !['--undici', '--http2', '--watch'].includes(a
 const firstOption = rest.findIndex((arg) => arg.startsWith('-'));
 const words = firstOption < 0 ? rest : rest.slice(0, firstOption);
 const mochaOptions = rest.slice(words.length);
-if (args.includes('--undici')) mochaOptions.push('--require', './test/support/on-undici.js');
+const onUndici = args.includes('--undici');
+if (onUndici) mochaOptions.push('--require', './test/support/on-undici.js');
 const onHttp2 = args.includes('--http2');
 
-/** The specs that are not portable start HTTP/1.1 servers of their own. */
-const filesWith = (chosen) => specFiles(chosen).filter((file) => !onHttp2 || file.includes('.portable.'));
+/** These choose their transport themselves, or have none, so a run on undici would only repeat them. */
+const SAME_ON_UNDICI = ['test/platform/http2/', 'test/server/', 'test/client/fuzz.spec.js'];
+
+function suitsTransport(file) {
+  // The specs that are not portable start HTTP/1.1 servers of their own.
+  if (onHttp2) return file.includes('.portable.');
+  return !onUndici || !SAME_ON_UNDICI.some((start) => file.startsWith(start));
+}
+
+const filesWith = (chosen) => specFiles(chosen).filter(suitsTransport);
 
 /** Gives the scripted server a certificate that the specs trust. Node reads the variable only as it starts. */
 async function trustNewIdentity() {
@@ -43,7 +52,7 @@ const isLong = (file) => readFileSync(file, 'utf8').includes('.timeout(');
 function runSpecs() {
   const unknown = words.find((word) => filesWith([word]).length === 0);
   if (unknown) {
-    console.error(`No spec has "${unknown}" in its path.`);
+    console.error(`No spec for this transport has "${unknown}" in its path.`);
     return 1;
   }
   const files = filesWith(words).sort((one, other) => isLong(other) - isLong(one));
