@@ -1,4 +1,4 @@
-// Runs the portable and the browser-only specs on each transport, in the browsers side by side.
+// Runs the portable and the browser-only specs in each browser and on each transport, all side by side.
 // Arguments narrow it down: node test-browser/run.js [chromium|firefox|webkit] [fetch|xhr] [WORD...] [--grep=TEXT]
 import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
@@ -92,38 +92,39 @@ const BROWSERS = {
   webkit: { launch: launchWebKit, find: findWebKit, needs: 'install webkit2gtk-driver and xvfb' },
 };
 
-/** Resolves to whether every spec passed. Each browser has its own servers. */
-async function runIn(runtime) {
-  const { launch, find, needs } = BROWSERS[runtime];
-  if (!find()) {
-    console.log(`${runtime}: NOT RUN, none found (${needs})`);
-    return !process.env[`REQUIRE_${runtime.toUpperCase()}`];
-  }
+/** Resolves to whether every spec passed. Each run has a browser and servers of its own. */
+async function runOn(runtime, transport) {
   const server = await startScriptedServer(serveFile);
   const http2Server = await startHttp2Server();
   const { origin, otherOrigin } = server;
   const http2Origin = `https://127.0.0.1:${http2Server.address().port}`;
-  const browser = await launch();
-  let failed = false;
-  for (const transport of chosen('fetch', 'xhr')) {
-    const page = await browser.newPage({ ignoreHTTPSErrors: true });
-    await page.goto(origin);
-    const environment = { origin, otherOrigin, http2Origin, runtime, transport, options: { transport } };
-    const limits = runtime === 'webkit' ? Object.values(WEBKIT_LIMITS).flat() : [];
-    await page.evaluate(startInPage, { environment, files: specs, only: grep, excepted: limits });
-    let result;
-    while (!result) result = await page.evaluate(resultInPage, 30_000);
-    const { passed, failures, excepted } = result;
-    for (const title of excepted) console.log(`  NOT RUN, as the engine cannot pass it: ${title}`);
-    for (const failure of failures) console.log(`  FAILED ${failure}`);
-    console.log(`${runtime}-${transport}: ${passed} passed, ${failures.length} failed`);
-    failed ||= failures.length > 0 || passed === 0;
-    await page.context().close();
-  }
+  const browser = await BROWSERS[runtime].launch();
+  const page = await browser.newPage({ ignoreHTTPSErrors: true });
+  await page.goto(origin);
+  const environment = { origin, otherOrigin, http2Origin, runtime, transport, options: { transport } };
+  const limits = runtime === 'webkit' ? Object.values(WEBKIT_LIMITS).flat() : [];
+  await page.evaluate(startInPage, { environment, files: specs, only: grep, excepted: limits });
+  let result;
+  while (!result) result = await page.evaluate(resultInPage, 30_000);
+  const { passed, failures, excepted } = result;
+  for (const title of excepted) console.log(`  NOT RUN, as the engine cannot pass it: ${title}`);
+  for (const failure of failures) console.log(`  FAILED ${failure}`);
+  console.log(`${runtime}-${transport}: ${passed} passed, ${failures.length} failed`);
+  await page.context().close();
   await browser.close();
   server.close();
   http2Server.close();
-  return !failed;
+  return failures.length === 0 && passed > 0;
+}
+
+async function runIn(runtime) {
+  const { find, needs } = BROWSERS[runtime];
+  if (!find()) {
+    console.log(`${runtime}: NOT RUN, none found (${needs})`);
+    return !process.env[`REQUIRE_${runtime.toUpperCase()}`];
+  }
+  const passes = await Promise.all(chosen('fetch', 'xhr').map((transport) => runOn(runtime, transport)));
+  return passes.every(Boolean);
 }
 
 const passes = await Promise.all(chosen(...Object.keys(BROWSERS)).map(runIn));

@@ -21,7 +21,11 @@ if (onUndici) mochaOptions.push('--require', './test/support/on-undici.js');
 const onHttp2 = args.includes('--http2');
 
 /** These choose their transport themselves, or have none, so a run on undici would only repeat them. */
-const SAME_ON_UNDICI = ['test/platform/http2/', 'test/server/', 'test/client/fuzz.spec.js'];
+const SAME_ON_UNDICI = [
+  'test/platform/http2/',
+  'test/server/reverse-proxy.spec.js',
+  'test/client/fuzz.spec.js',
+];
 
 function suitsTransport(file) {
   // The specs that are not portable start HTTP/1.1 servers of their own.
