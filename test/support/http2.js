@@ -164,3 +164,6 @@ export async function serveFrames(onRequest) {
   );
   return Object.assign(await listen(server, { scheme: 'https' }), { peers });
 }
+
+/** How many requests a server of `serveFrames` has had, over all its connections. */
+export const requestsTo = ({ peers }) => peers.flatMap((peer) => peer.received(HEADERS)).length;

@@ -1,11 +1,6 @@
 import { assert } from 'chai';
-import { createClient } from 'hyperquext/client';
-import { outcome, script, sleep, via } from '../../support/portable.js';
-
-const FRESH = { 'cache-control': 'max-age=600' };
-const cached = (options) =>
-  createClient(via({ cache: 'memory', retry: false, throwHttpErrors: false, ...options }));
-const isHit = async (req) => (await outcome(req)).res.fromCache;
+import { script, sleep } from '../../support/portable.js';
+import { cached, FRESH, isHit } from '../../support/caches.js';
 
 describe('the age of a response', () => {
   it('leaves out the wait for the throttle', async () => {

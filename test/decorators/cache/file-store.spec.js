@@ -14,8 +14,7 @@ import {
   via,
 } from '../../support/portable.js';
 import { scratchFolder } from '../../support/servers.js';
-
-const FRESH = { 'cache-control': 'max-age=600' };
+import { FRESH } from '../../support/caches.js';
 
 async function filesIn(folder) {
   const entries = await fs.readdir(folder, { recursive: true, withFileTypes: true });

@@ -2,8 +2,7 @@ import { Readable } from 'node:stream';
 import { assert } from 'chai';
 import { createClient } from 'hyperquext/client';
 import { eventually, failure, script, via } from '../../support/portable.js';
-
-const FRESH = { 'cache-control': 'max-age=600' };
+import { FRESH } from '../../support/caches.js';
 
 describe('a cache object written for http-basic', () => {
   function httpBasicCache() {

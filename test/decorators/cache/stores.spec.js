@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import { assert } from 'chai';
-import { createClient } from 'hyperquext/client';
 import Keyv from 'keyv';
 import {
   assertBytes,
@@ -12,19 +11,8 @@ import {
   pattern,
   script,
   sleep,
-  via,
 } from '../../support/portable.js';
-import { scratchFolder } from '../../support/servers.js';
-
-const FRESH = { 'cache-control': 'max-age=600' };
-const cached = (options) =>
-  createClient(via({ cache: 'memory', retry: false, throwHttpErrors: false, ...options }));
-const isHit = async (req) => (await outcome(req)).res.fromCache;
-const STORES = {
-  memory: async () => ({ cache: 'memory' }),
-  file: async () => ({ cache: 'file', cacheDir: await scratchFolder() }),
-  Keyv: async () => ({ cache: new Keyv() }),
-};
+import { cached, FRESH, isHit, STORES } from '../../support/caches.js';
 
 describe('a store', () => {
   const fixture = (name) => new URL(`../../fixtures/${name}`, import.meta.url);

@@ -7,8 +7,7 @@ import { AN_HOUR, longTimers } from '../../support/long-timers.js';
 import { disconnected, eventually, outcome, script, via } from '../../support/portable.js';
 import { socksProxy } from '../../support/proxies.js';
 import { scratchFolder, serve } from '../../support/servers.js';
-
-const FRESH = { 'cache-control': 'max-age=600' };
+import { FRESH } from '../../support/caches.js';
 
 describe('the cache beside other features', () => {
   it("ends a refresh that stalls by the client's timeouts, which frees its slot", async () => {

@@ -1,12 +1,18 @@
 import { once } from 'node:events';
 import { constants } from 'node:http2';
 import { assert } from 'chai';
-import { describeBothWays, HEADERS, reply, serveFrames, serveHttp2, SETTINGS } from '../../support/http2.js';
+import {
+  describeBothWays,
+  reply,
+  requestsTo,
+  serveFrames,
+  serveHttp2,
+  SETTINGS,
+} from '../../support/http2.js';
 import { eventually, failure } from '../../support/portable.js';
 
 const { NGHTTP2_INTERNAL_ERROR, NGHTTP2_REFUSED_STREAM, NGHTTP2_HTTP_1_1_REQUIRED } = constants;
 const POST = { method: 'POST', body: 'once' };
-const requestsTo = ({ peers }) => peers.flatMap((peer) => peer.received(HEADERS)).length;
 
 describeBothWays('an HTTP/2 server in trouble', function ({ bare, client }) {
   this.timeout(60_000);

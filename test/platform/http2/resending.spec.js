@@ -1,7 +1,7 @@
 import { constants } from 'node:http2';
 import { assert } from 'chai';
 import { request } from 'hyperquext/decorquest';
-import { DATA, describeBothWays, HEADERS, serveFrames } from '../../support/http2.js';
+import { DATA, describeBothWays, HEADERS, requestsTo, serveFrames } from '../../support/http2.js';
 import { chunked, eventually, failure } from '../../support/portable.js';
 
 const { NGHTTP2_REFUSED_STREAM, NGHTTP2_INTERNAL_ERROR } = constants;
@@ -10,8 +10,6 @@ const REFUSALS = {
   REFUSED_STREAM: (peer, id) => peer.reset(id, NGHTTP2_REFUSED_STREAM),
   'a GOAWAY that took nothing': (peer) => peer.goaway(0),
 };
-
-const requestsTo = ({ peers }) => peers.flatMap((peer) => peer.received(HEADERS)).length;
 
 describeBothWays('a request that an HTTP/2 server did not take', ({ bare, client }) => {
   for (const [name, refuse] of Object.entries(REFUSALS)) {

@@ -3,9 +3,9 @@ import { assert } from 'chai';
 import {
   DATA,
   END_STREAM,
-  HEADERS,
   itBothWaysAtOnce,
   PING,
+  requestsTo,
   serveFrames,
   WINDOW_UPDATE,
 } from '../../support/http2.js';
@@ -14,7 +14,6 @@ import { eventually, MiB } from '../../support/portable.js';
 /** Time for a session to be looked at three times. */
 const WATCHDOG_ROUNDS = 1200;
 const POST = { method: 'POST', body: 'once' };
-const requestsTo = ({ peers }) => peers.flatMap((peer) => peer.received(HEADERS)).length;
 
 describe('an HTTP/2 server that takes its time', function () {
   this.timeout(60_000);
