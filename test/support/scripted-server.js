@@ -152,7 +152,8 @@ async function answer(reply, req, res, entry) {
     const chunk = slice(at, Math.min(stop, at + (reply.chunkSize ?? CHUNK)));
     at += chunk.length;
     entry.sent += chunk.length;
-    if (at === end && !reply.interval && reply.cutAfter === undefined) return body.end(chunk);
+    // No pause follows the last byte, since the client may send its next request at once.
+    if (at === end && reply.cutAfter === undefined) return body.end(chunk);
     await new Promise((resolve) => body.write(chunk, resolve));
     if (reply.interval) await sleep(reply.interval);
   }
