@@ -12,6 +12,7 @@ import {
 } from '../connect/options.js';
 import { idleSockets, keepIdle } from './idle-sockets.js';
 import { load } from '../load.js';
+import { asNewSocket } from './new-socket.js';
 import { pendingSocket } from './pending-socket.js';
 
 /** What our agents need to know of a request. It is one option, since Node copies them all three times. */
@@ -63,10 +64,10 @@ function createAgent(secure: boolean, keepAlive: boolean): http.Agent {
       if (!poolName) return connectForMock(options, secure);
       try {
         const opening = connect(options, secure, pooling);
-        if (!isThenable(opening)) return opening;
+        if (!isThenable(opening)) return asNewSocket(opening);
         opening.then(
           // Node 20 listens for a socket's errors only a tick after it is given it.
-          (socket) => connected(null, socket.on('error', ignore)),
+          (socket) => connected(null, asNewSocket(socket).on('error', ignore)),
           (error: Error) => {
             forgetIfEmpty(poolName);
             connected(error);
