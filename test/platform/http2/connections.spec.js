@@ -3,9 +3,17 @@ import { assert } from 'chai';
 import { certificates } from '../../support/certificates.js';
 import { printedBy } from '../../support/child.js';
 import { stopClock } from '../../support/clock.js';
-import { ACK, describeBothWays, PING, reply, serveFrames, serveHttp2 } from '../../support/http2.js';
+import {
+  ACK,
+  describeBothWays,
+  itBothWaysAtOnce,
+  PING,
+  reply,
+  serveFrames,
+  serveHttp2,
+} from '../../support/http2.js';
 import { AN_HOUR, longTimers } from '../../support/long-timers.js';
-import { eventually, failure } from '../../support/portable.js';
+import { eventually, failure, socketsSettle } from '../../support/portable.js';
 import { httpProxy, socksProxy } from '../../support/proxies.js';
 import { closedPort, lookup, serveRaw } from '../../support/servers.js';
 
@@ -176,6 +184,25 @@ describeBothWays('an HTTP/2 connection', ({ bare, client, source }) => {
       assert.deepEqual([proxy.seen.length, server.accepted], [1, 2]);
     });
   }
+});
+
+describe('an HTTP/2 connection that we close', () => {
+  // A reset could make the server drop the end of an upload that it had answered early.
+  itBothWaysAtOnce(
+    'is not reset while the server still writes, but does not wait for ever',
+    async ({ bare }) => {
+      const { url, peers } = await serveFrames((peer, id) => (peer.reply(id).socket.allowHalfOpen = true));
+      await bare(url, { keepAlive: false }).text();
+      const [peer] = peers;
+      const isResetByWriting = () => peer.send(PING, ACK, 0, Buffer.alloc(8)).socket.destroyed;
+      await eventually(() => peer.socket.readableEnded);
+      for (let write = 0; write < 3; write++) {
+        await socketsSettle();
+        assert.isFalse(isResetByWriting());
+      }
+      await eventually(isResetByWriting);
+    },
+  );
 });
 
 describe('node:http2', () => {

@@ -1,8 +1,10 @@
 import http2, { type ClientHttp2Session, type ClientHttp2Stream, type OutgoingHttpHeaders } from 'node:http2';
 import type { Socket } from 'node:net';
 import { ignore } from '../../error.js';
+import { Timer } from '../../util/timers.js';
 import { IdleList } from '../connect/idle-list.js';
 import { MAX_HEADER_SIZE } from '../connect/options.js';
+import { realClock } from '../host.js';
 import { watchForSilentEnd } from './watchdog.js';
 
 /** It is topped up when half is used, so it carries over 160 Mbit/s across a round trip of 100 ms. */
@@ -16,6 +18,8 @@ const HEADER_OVERHEAD = 32;
 const HEAD_MARGIN = 1024 * 1024;
 /** Node takes no larger head, and throws at a setting that is far above it. */
 const LARGEST_HEAD = 2 ** 24 - 1;
+/** How long a server has to close its side of a connection that we have closed. */
+const LINGER = 2000;
 
 export interface SessionOwner {
   /** The session has gained room, or can be used no more. */
@@ -153,8 +157,11 @@ export class Session {
     this.#isRetired = true;
     idleSessions.delete(this);
     // Its GOAWAY may never get out to a peer that is gone, which must not hold the process.
-    this.#socket.unref();
-    this.#session.destroy();
+    const socket = this.#socket.unref();
+    // Destroying it now would answer the server's next frame with a reset, which can drop the end of an upload.
+    this.#session.close();
+    const timer = new Timer(LINGER, () => socket.destroy(), realClock).unref();
+    socket.once('close', () => timer.stop());
     this.#onChange();
   }
 
