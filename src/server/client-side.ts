@@ -41,6 +41,22 @@ export function onceDone(req: IncomingMessage, res: ServerResponse, callback: ()
   res.once('close', onClose);
 }
 
+/**
+ * For a response that is over. Calls back, now or later, unless it was a whole success and the client sends all
+ * of its body.
+ */
+export function ifUploadIsGivenUp(req: IncomingMessage, res: ServerResponse, callback: () => void): void {
+  const wasAccepted = hasBody(req) && res.writableFinished && res.statusCode < 300;
+  if (!wasAccepted || http2StreamOf(req)?.rstCode) return callback();
+  if (req.complete) return;
+  // Node does not tell a request that has been answered when its socket closes.
+  const { socket } = req;
+  if (socket.destroyed) return callback();
+  const onClose = (): unknown => req.complete || callback();
+  socket.once('close', onClose);
+  req.once('end', () => socket.off('close', onClose));
+}
+
 /** Answers with the status alone, or cuts the connection if it is too late for that. */
 export function respondWithError(req: IncomingMessage, res: ServerResponse, status: number): void {
   // Without an error, an HTTP/2 stream would end as if it were whole.
