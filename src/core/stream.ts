@@ -1,6 +1,6 @@
 import { alreadySent } from '../platform/transport/base-request.js';
 import { closedEarly, HyperquextError } from '../platform/error.js';
-import { Buffer, Duplex, nextTick, type Readable } from '../platform/index.js';
+import { Buffer, Duplex, loopOver, nextTick, type Readable } from '../platform/index.js';
 import { clampDelay } from '../platform/util/timers.js';
 import type { ClientRequest, HeaderValue } from '../platform/transport/types.js';
 import { Call, CALL, setCall, type CallStream } from './call.js';
@@ -163,6 +163,13 @@ export class ProxyStream extends Duplex implements CallStream {
       if (isSinkDestroyed && !this.listenerCount('data') && !this.readableEnded) this.destroy();
     });
     return super.unpipe(sink);
+  }
+
+  override [Symbol.asyncIterator]() {
+    const { call } = this;
+    return call.written
+      ? loopOver(this, () => call.outlastsLoop || this.abort())
+      : super[Symbol.asyncIterator]();
   }
 
   override _read(): void {

@@ -56,6 +56,8 @@ export interface Platform {
   releaseConnection(request: ClientRequest, response: IncomingMessage, wasStreamed: boolean): void;
   /** Called before the body is written. With `now`, the head does not wait for it. */
   prepareHead(request: ClientRequest, now: boolean): void;
+  /** The chunks of a duplex stream for `for await`. A runtime that would close it at the end calls `close` instead. */
+  loopOver(stream: object, close: () => unknown): AsyncIterableIterator<unknown>;
   describeStream(stream: object): StreamFacts | undefined;
   /** Destroys the source of an upload, and the streams that it is made of. */
   closeStream(stream: { destroy?(): unknown }): void;

@@ -59,7 +59,7 @@ export function parseSource<Item>(
         throw stream && failure instanceof HyperquextError ? nameRequest(failure, stream.reqopts) : failure;
       }
     },
-    close: () => (chunks ??= chunksOf(source)).return?.(),
+    close: () => (stream?.call.outlastsLoop ? undefined : (chunks ??= chunksOf(source)).return?.()),
   });
 }
 

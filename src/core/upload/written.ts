@@ -47,7 +47,12 @@ export class WrittenUpload implements Payload {
   }
 
   get touched(): boolean {
-    return this.source !== undefined || this.ended || this.size > 0;
+    return this.endsByItself || this.size > 0;
+  }
+
+  /** Whether it comes to its end with nothing more from the caller. */
+  get endsByItself(): boolean {
+    return this.source !== undefined || this.ended;
   }
 
   get replayable(): boolean {

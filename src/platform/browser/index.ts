@@ -9,6 +9,9 @@ import { needOfFetch, XhrRequest } from './xhr-request.js';
 
 export type Checked = Implements<typeof import('./index.js')>;
 
+/** It leaves a stream that has ended alone. */
+export { iterate as loopOver } from '../bytes/iterate.js';
+
 /** A browser sends its own. */
 export function usualHeaders(): undefined {}
 

@@ -7,6 +7,7 @@ export { explain } from './explain.js';
 export { afterReading, realClock, webCrypto } from './host.js';
 export { hasSentBytes, holdConnection, releaseConnection, watchConnection } from './http1/connection.js';
 export { closeStream, describeStream, expectLongUpload, prepareHead, whenContinued } from './http1/upload.js';
+export { loopOver } from './loop.js';
 export { request } from './request.js';
 export { createDecoder } from './text/decoders.js';
 export { guessEncoding } from './text/guess-encoding.js';
