@@ -114,11 +114,6 @@ export class Call implements InterceptContext {
     this.outer?.noteUpload(whole);
   }
 
-  /** Whether the response has been read and the upload goes on, so that a loop must not close the stream. */
-  get outlastsLoop(): boolean {
-    return this.stream.readableEnded && Boolean(this.written?.endsByItself);
-  }
-
   get wantsUploadProgress(): boolean {
     return this.stream.listenerCount('uploadProgress') > 0 || Boolean(this.outer?.wantsUploadProgress);
   }

@@ -166,10 +166,9 @@ export class ProxyStream extends Duplex implements CallStream {
   }
 
   override [Symbol.asyncIterator]() {
-    const { call } = this;
-    return call.written
-      ? loopOver(this, () => call.outlastsLoop || this.abort())
-      : super[Symbol.asyncIterator]();
+    const { written } = this.call;
+    if (!written) return super[Symbol.asyncIterator]();
+    return loopOver(this, (reachedEnd) => (reachedEnd && written.endsByItself) || this.abort());
   }
 
   override _read(): void {

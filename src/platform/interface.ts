@@ -57,7 +57,7 @@ export interface Platform {
   /** Called before the body is written. With `now`, the head does not wait for it. */
   prepareHead(request: ClientRequest, now: boolean): void;
   /** The chunks of a duplex stream for `for await`. A runtime that would close it at the end calls `close` instead. */
-  loopOver(stream: object, close: () => unknown): AsyncIterableIterator<unknown>;
+  loopOver(stream: object, close: (reachedEnd: boolean) => unknown): AsyncIterableIterator<unknown>;
   describeStream(stream: object): StreamFacts | undefined;
   /** Destroys the source of an upload, and the streams that it is made of. */
   closeStream(stream: { destroy?(): unknown }): void;

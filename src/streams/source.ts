@@ -26,7 +26,7 @@ export interface Parser<Item> {
   parse(chunk: Uint8Array | string | undefined, items: Item[]): void;
 }
 
-/** The items of a source, which is closed however the iteration ends. */
+/** The items of a source, which is closed however the iteration ends, unless an upload outlasts them all. */
 export function parseSource<Item>(
   source: ByteSource,
   parser: Parser<Item>,
@@ -38,6 +38,7 @@ export function parseSource<Item>(
   // A failure before the first read is thrown by that read.
   if (isEventStream(source)) source.on('error', ignore);
   let chunks: AsyncIterableIterator<Uint8Array> | undefined;
+  let uploadGoesOn: boolean | undefined;
 
   return new BufferedGenerator<Item>(signal, {
     async fill(items) {
@@ -48,6 +49,7 @@ export function parseSource<Item>(
         }
         const { done, value } = await chunks.next();
         parser.parse(done ? undefined : value, items);
+        uploadGoesOn = done && stream?.call.written?.endsByItself;
         return !done;
       } catch (error) {
         // A request that was aborted closes without an error.
@@ -59,7 +61,7 @@ export function parseSource<Item>(
         throw stream && failure instanceof HyperquextError ? nameRequest(failure, stream.reqopts) : failure;
       }
     },
-    close: () => (stream?.call.outlastsLoop ? undefined : (chunks ??= chunksOf(source)).return?.()),
+    close: () => (uploadGoesOn ? undefined : (chunks ??= chunksOf(source)).return?.()),
   });
 }
 

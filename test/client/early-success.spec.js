@@ -53,7 +53,7 @@ describe('a 200 that comes before the upload has ended', () => {
 
 describe('a loop over a request whose response comes before the upload has ended', () => {
   const LOOPS = {
-    'for await': (req) => textOf(req),
+    'for await': async (req) => (await textOf(req)).trim(),
     lines: async (req) => (await toArray(lines(req))).join(),
   };
   async function start(options) {
@@ -72,11 +72,16 @@ describe('a loop over a request whose response comes before the upload has ended
     });
   }
 
-  it('cuts a piped upload when it is left', async () => {
-    const { server, source, req } = await start();
-    for await (const chunk of source.pipe(req)) if (chunk) break;
-    await eventually(() => req.destroyed && server.sockets.size === 0);
-  });
+  for (const [name, itemsOf] of Object.entries({ 'for await': (req) => req, lines })) {
+    it(`cuts a piped upload when it is left, even after the response has ended: ${name}`, async () => {
+      const { server, source, req } = await start();
+      for await (const item of itemsOf(source.pipe(req))) {
+        await eventually(() => req.readableEnded);
+        if (item) break;
+      }
+      await eventually(() => req.destroyed && server.sockets.size === 0);
+    });
+  }
 
   // undici ends an upload along with its response.
   for (const [name, loop] of Object.entries(transport === 'undici' ? {} : LOOPS)) {

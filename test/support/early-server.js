@@ -5,7 +5,7 @@ export async function serveEarly(status = 200) {
   const server = await serveRaw((socket) =>
     socket
       .on('data', (bytes) => (server.received += bytes))
-      .once('data', () => socket.write(`HTTP/1.1 ${status} Early\r\nContent-Length: 2\r\n\r\nok`)),
+      .once('data', () => socket.write(`HTTP/1.1 ${status} Early\r\nContent-Length: 3\r\n\r\nok\n`)),
   );
   return Object.assign(server, { received: '' });
 }

@@ -50,7 +50,7 @@ export class WrittenUpload implements Payload {
     return this.endsByItself || this.size > 0;
   }
 
-  /** Whether it comes to its end with nothing more from the caller. */
+  /** Whether it comes to its end with nothing more from the caller, and so goes on after a loop has ended. */
   get endsByItself(): boolean {
     return this.source !== undefined || this.ended;
   }
@@ -103,7 +103,8 @@ export class WrittenUpload implements Payload {
     const onError = (error: Error): unknown => stream.destroy(error);
     const onClose = (): unknown => onError(source.errored ?? closedEarly());
     const onUnpipe = (unpiped: unknown): void => {
-      if (unpiped === source) stop();
+      // A source that went down with the call may have an error on its way, which it emits only because we listened.
+      if (unpiped === source && !(source.destroyed && stream.destroyed)) stop();
     };
     const stop = (): void => {
       source.removeListener('error', onError).removeListener('close', onClose).removeListener('end', stop);
