@@ -41,13 +41,9 @@ export function onceDone(req: IncomingMessage, res: ServerResponse, callback: ()
   res.once('close', onClose);
 }
 
-/**
- * For a response that is over. Calls back, now or later, unless it was a whole success and the client sends all
- * of its body.
- */
-export function ifUploadIsGivenUp(req: IncomingMessage, res: ServerResponse, callback: () => void): void {
-  const wasAccepted = hasBody(req) && res.writableFinished && res.statusCode < 300;
-  if (!wasAccepted || http2StreamOf(req)?.rstCode) return callback();
+/** For a request whose response is over. Calls back, now or later, if the client leaves before its body ends. */
+export function ifUploadIsCut(req: IncomingMessage, callback: () => void): void {
+  if (http2StreamOf(req)?.rstCode) return callback();
   if (req.complete) return;
   // Node does not tell a request that has been answered when its socket closes.
   const { socket } = req;

@@ -16,15 +16,8 @@ import { defaultBasequest } from '../decorquest/default-basequest.js';
 import { HyperquextError } from '../platform/error.js';
 import { afterReading } from '../platform/index.js';
 import { requestHeaders, responseHeaders, type HeaderLists } from './forwarded-headers.js';
-import {
-  hasBody,
-  ifUploadIsGivenUp,
-  isClientGone,
-  onceDone,
-  rewriteLocation,
-  sendEarlyHints,
-  sendHead,
-} from './client-side.js';
+import { hasBody, isClientGone, onceDone, rewriteLocation, sendEarlyHints, sendHead } from './client-side.js';
+import { forwardUpload } from './upload.js';
 
 export interface ReverseProxyOptions {
   /** As the client's option, so a number is the idle timeout. Default: 30 s to connect, 120 s to the head. */
@@ -123,19 +116,8 @@ function pipeBothWays(
 
     response.pipe(output);
   });
-  function stop(): void {
-    upstream.abort();
-    // The rest of the upload is read and discarded, so that the client gets to read the response.
-    if (sendsBody) input.unpipe(upstream).resume();
-  }
-  onceDone(req, res, () => {
-    // A backend that has answered in full may still be reading.
-    const mayGoOn = sendsBody && upstream.res?.readableEnded && !upstream.destroyed;
-    if (!mayGoOn) return stop();
-    upstream.once('close', stop);
-    ifUploadIsGivenUp(req, res, stop);
-  });
-  if (sendsBody) input.pipe(upstream);
+  if (sendsBody) forwardUpload(req, res, input, upstream);
+  else onceDone(req, res, () => upstream.abort());
   return upstream;
 }
 

@@ -4,7 +4,7 @@ import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
 import { asError, ignore, invalid } from '../core/toolkit.js';
 import { HyperquextError } from '../platform/error.js';
-import { hasBody, ifUploadIsGivenUp, isClientGone, onceDone, respondWithError } from './client-side.js';
+import { hasBody, ifUploadIsCut, isClientGone, onceDone, respondWithError } from './client-side.js';
 import { relay, type ProxiedRequest, type ReverseProxyOptions } from './relay.js';
 import { isBodyOnSocket, tunnelOnUpgrade, reparseAsPlainRequest, createResponseOnSocket } from './upgrade.js';
 
@@ -115,8 +115,19 @@ export function reverseProxy(target: Target, options: ReverseProxyOptions = {}):
       const [input, output] = [new PassThrough(), new PassThrough()];
       // A failure is answered on `res`, so the stream has none to report.
       const duplex = Duplex.from({ writable: input, readable: output }).on('error', ignore);
-      onceDone(req, res, () => ifUploadIsGivenUp(req, res, () => duplex.destroy()));
-      route({ ...createProxiedRequest(req, res), input, output });
+      const close = (): void => void duplex.destroy();
+      onceDone(req, res, () => {
+        const isBeingRead = hasBody(req) && input.readableFlowing !== null && !input.readableEnded;
+        if (!isBeingRead) return close();
+        input.once('end', close);
+        ifUploadIsCut(req, close);
+      });
+      const proxied = createProxiedRequest(req, res);
+      function fail(status: number, error: Error): void {
+        proxied.fail(status, error);
+        input.resume();
+      }
+      route({ ...proxied, input, output, fail });
       return duplex;
     },
     upgrade: () => (req, socket, head) => {
