@@ -23,6 +23,7 @@ const onHttp2 = args.includes('--http2');
 /** These choose their transport themselves, or have none, so a run on undici would only repeat them. */
 const SAME_ON_UNDICI = [
   'test/platform/http2/',
+  'test/server/early-answers.spec.js',
   'test/server/reverse-proxy.spec.js',
   'test/client/fuzz.spec.js',
 ];

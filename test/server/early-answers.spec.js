@@ -149,7 +149,7 @@ for (const [protocol, connect] of Object.entries(CLIENTS)) {
       });
 
       // There the proxy answers on `res` itself, at which `pipeline` destroys the client's request.
-      if (name.includes('pipeline')) return;
+      if (name.includes('pipeline') && protocol === 'HTTP/1.1') return;
       it('has the rest discarded when it is down or unknown', async () => {
         for (const target of [`127.0.0.1:${await closedPort()}`, () => Promise.resolve()]) {
           const { finish, isOver } = await connect(mount(reverseProxy(target)));
